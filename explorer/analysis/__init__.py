@@ -1,0 +1,1 @@
+"""What the pages and commands compute from a stack, by calling `solver`. No Streamlit."""

@@ -1,0 +1,1 @@
+"""One short file a page: each lays out widgets and figures, and computes nothing."""

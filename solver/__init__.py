@@ -1,0 +1,1 @@
+"""L1-norm TUCKER2 decomposition."""

@@ -1,0 +1,1 @@
+"""The exact searches, one a file, and the code that chooses among them."""
