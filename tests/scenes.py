@@ -1,0 +1,124 @@
+"""Clean stacks and ways to spoil them, for the denoiser's tests and benchmark.
+
+The pictures come with the scikit-image and TensorLy wheels. Every clean stack lies in [0, 1].
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import ndimage
+from skimage import color, data, transform
+
+
+@dataclass(frozen=True)
+class Scene:
+    subject: str
+    damage: str
+    clean: np.ndarray
+    noisy: np.ndarray
+
+
+def psnr(clean: np.ndarray, estimate: np.ndarray) -> float:
+    """Peak signal-to-noise ratio in dB for a peak of 1, capped at 200."""
+    return float(10 * np.log10(1 / max(np.square(estimate - clean).mean(), 1e-20)))
+
+
+def best_median_psnr(clean: np.ndarray, noisy: np.ndarray) -> float:
+    """The score of whichever median filter suits this scene best, chosen knowing the truth."""
+    windows = [(1, 3, 3), (3, 3, 3)]
+    candidates = [ndimage.median_filter(noisy, size, axes=(0, 1, 2)) for size in windows]
+    return max(psnr(clean, each) for each in [*candidates, np.median(noisy, axis=0)])
+
+
+def _sliding(picture: np.ndarray, corners: list[tuple[int, int]], side: int = 128) -> np.ndarray:
+    return np.array([picture[top : top + side, left : left + side] for top, left in corners])
+
+
+@cache
+def standard_stacks() -> dict[str, np.ndarray]:
+    """The five subjects that the denoiser's constants were chosen on."""
+    from tensorly.datasets import load_indian_pines
+
+    camera = transform.resize(data.camera(), (160, 160))
+    cube = np.moveaxis(np.array(load_indian_pines()["tensor"], dtype=float), -1, 0)[10:100:4]
+    darkest = cube.min(axis=(1, 2), keepdims=True)
+    return {
+        "burst": np.linspace(0.7, 1, 14)[:, None, None] * camera[:128, 16:144],
+        "pan": _sliding(camera, [(step, 2 * step) for step in range(14)]),
+        "faces": data.lfw_subset()[:100],
+        "spectral": (cube - darkest) / np.ptp(cube, axis=(1, 2), keepdims=True),
+        "brick": _sliding(data.brick() / 255, [(100 + step, 100) for step in range(14)]),
+    }
+
+
+@cache
+def held_out_stacks() -> dict[str, np.ndarray]:
+    """Subjects for checking only. Choose no constant by them, or they stop being a check."""
+    rng = np.random.default_rng(5)
+    cell = transform.resize(data.cell()[250:550, 250:550], (112, 112))
+    astronaut = transform.resize(color.rgb2gray(data.astronaut()), (176, 176))
+    coffee = transform.resize(color.rgb2gray(data.coffee()), (128, 192))
+    tissue = color.rgb2gray(data.immunohistochemistry())[::2, ::2]
+    return {
+        "text": _sliding(data.page() / 255, [(10 + step // 2, 60) for step in range(10)]),
+        "microscopy": np.array(
+            [0.97**step * ndimage.shift(cell, 0.3 * step, mode="nearest") for step in range(20)]
+        ).clip(0, 1),
+        "rotation": np.array(
+            [transform.rotate(astronaut, 0.7 * step)[24:152, 24:152] for step in range(12)]
+        ),
+        "four frames": _sliding(coffee, [(0, 30), (0, 31), (0, 33), (0, 32)]),
+        "shaky tissue": np.array(
+            [ndimage.shift(tissue, rng.normal(0, 2, 2))[60:172, 60:172] for _ in range(12)]
+        ).clip(0, 1),
+    }
+
+
+def _grain(clean: np.ndarray, rng: np.random.Generator, sigma: float = 0.05) -> np.ndarray:
+    return clean + rng.normal(0, sigma, clean.shape)
+
+
+def speckle(clean: np.ndarray, rng: np.random.Generator, sigma: float = 0.05) -> np.ndarray:
+    """Grain, and a tenth of the entries black or white."""
+    frames = _grain(clean, rng, sigma)
+    struck = rng.random(frames.shape) < 0.1
+    frames[struck] = rng.integers(0, 2, np.count_nonzero(struck))
+    return frames
+
+
+def occlude(clean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Grain, and a square of black and white static on a quarter of the frames."""
+    frames = _grain(clean, rng)
+    size = np.array(frames.shape[1:])
+    side = size.min() // 3
+    for index in rng.choice(len(frames), len(frames) // 4, replace=False):
+        row, column = rng.integers(0, size - side)
+        frames[index, row:, column:][:side, :side] = rng.integers(0, 2, (side, side))
+    return frames
+
+
+def heat(clean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Grain, and wild values at a twentieth of the pixels of every seventh frame."""
+    frames = _grain(clean, rng)
+    for index in rng.choice(len(frames), len(frames) // 7, replace=False):
+        struck = rng.random(frames.shape[1:]) < 0.05
+        frames[index, struck] += rng.normal(0, 3, np.count_nonzero(struck))
+    return frames
+
+
+DAMAGES: dict[str, Callable[[np.ndarray, np.random.Generator], np.ndarray]] = {
+    "speckled": speckle,
+    "speckled-quiet": lambda clean, rng: speckle(clean, rng, sigma=0.01),
+    "occluded": occlude,
+    "hot-pixels": heat,
+}
+
+
+def spoil(stacks: Mapping[str, np.ndarray], seed: int = 0) -> Iterator[Scene]:
+    """Every stack under every kind of damage."""
+    rng = np.random.default_rng(seed)
+    for subject, clean in stacks.items():
+        for damage, apply in DAMAGES.items():
+            yield Scene(subject, damage, clean, apply(clean, rng))
