@@ -1,43 +1,46 @@
 """Line frames up by whole pixels, so that a tile sees the same spot in each."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.denoising.filters import Block, box_mean, spatial_median
+from solver.denoising.filters import TINY, Block, box_mean
 
 Shifts = NDArray[np.intp]
+Entry = TypeVar("Entry", bound=np.generic)
 
+_SMALLEST_SIDE = 32
+# Below this correlation the frames show different things, and the best match is chance.
+_RELATED = 0.4
 # A move must cut the mismatch to this fraction, or it is likely to be a fit to the noise.
 _CONVINCING = 0.9
 
 
-def find_shifts(block: Block) -> Shifts:
+def find_shifts(smooth: Block) -> Shifts:
     """The (down, right) shift of each frame that best matches it to the frames before it."""
-    count, _, rows, columns = block.shape
-    shifts = np.zeros((count, 2), np.intp)
-    if count == 1 or min(rows, columns) < 32:
+    shifts = np.zeros((len(smooth), 2), np.intp)
+    if len(smooth) == 1 or min(smooth.shape[2:]) < _SMALLEST_SIDE:
         return shifts
-    smooth = spatial_median(block).mean(axis=1)
-    detail = box_mean(smooth, 3) - box_mean(smooth, 11)
-    # Bounded, so that one bright speck or patch of static cannot outvote the scene.
+    grey = smooth.mean(axis=1)
+    detail = box_mean(grey, 3) - box_mean(grey, 11)
+    # Bounded, so that one bright object or patch of static cannot outvote the scene.
     bound = 2 * np.quantile(np.abs(detail[:, ::2, ::2]), 0.9)
     detail = detail.clip(-bound, bound)
     template = detail[0]
-    for index in range(1, count):
-        frame = detail[index]
-        match = np.fft.irfft2(np.fft.rfft2(template) * np.fft.rfft2(frame).conj(), frame.shape)
-        best = np.array(np.unravel_index(match.argmax(), match.shape))
-        previous = shifts[index - 1]
-        likeness = match.max() / (np.linalg.norm(template) * np.linalg.norm(frame) + 1e-30)
-        better = 1 - likeness < _CONVINCING * (
-            1 - likeness * match[*previous] / (match.max() + 1e-30)
-        )
-        shifts[index] = best if likeness > 0.4 and better else previous
+    for index, frame in enumerate(detail[1:], start=1):
+        products = np.fft.irfft2(np.fft.rfft2(template) * np.fft.rfft2(frame).conj(), frame.shape)
+        match = products / (np.linalg.norm(template) * np.linalg.norm(frame) + TINY)
+        best, staying = match.max(), match[*shifts[index - 1]]
+        if best > _RELATED and 1 - best < _CONVINCING * (1 - staying) - 1e-4:
+            shifts[index] = np.unravel_index(match.argmax(), match.shape)
+        else:
+            shifts[index] = shifts[index - 1]
         template = 0.7 * template + 0.3 * np.roll(frame, shifts[index], axis=(0, 1))
     return shifts
 
 
-def shifted(block: NDArray[np.generic], shifts: Shifts) -> NDArray[np.generic]:
+def shifted(block: NDArray[Entry], shifts: Shifts) -> NDArray[Entry]:
     """Roll each frame. What leaves at one edge enters at the other, so nothing is lost."""
     return np.stack(
         [np.roll(frame, shift, axis=(1, 2)) for frame, shift in zip(block, shifts, strict=True)]

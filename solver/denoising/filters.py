@@ -70,3 +70,15 @@ def median_of_other_frames(block: Block, count: int) -> Block:
                 others[at], others[at + 1] = np.minimum(*pair), np.maximum(*pair)
         result[index] = (others[(count - 1) // 2] + others[count // 2]) / 2
     return result
+
+
+def neighbour_range(block: Block) -> tuple[Block, Block]:
+    """The least and the greatest of each pixel's eight neighbours."""
+    padded = mirror(block, 1)
+
+    def extreme(pick: np.ufunc) -> Block:
+        beside = pick(padded[..., :-2], padded[..., 2:])
+        row = pick(beside, padded[..., 1:-1])
+        return np.asarray(pick(pick(row[..., :-2, :], row[..., 2:, :]), beside[..., 1:-1, :]))
+
+    return extreme(np.minimum), extreme(np.maximum)

@@ -1,48 +1,106 @@
-"""The passes over one block."""
+"""The passes that clean one block: align, find the outliers, fill them in, shrink the noise."""
+
+from collections.abc import Callable, Iterator
+from itertools import cycle, islice
 
 import numpy as np
 
 from solver.denoising.alignment import find_shifts, shifted
-from solver.denoising.filters import *
-from solver.denoising.tiles import *
+from solver.denoising.filters import (
+    TINY,
+    Block,
+    Mask,
+    box_mean,
+    median_of_other_frames,
+    spatial_median,
+)
+from solver.denoising.noise import measure_noise
+from solver.denoising.patches import find_static, find_strays, find_visitors
+from solver.denoising.shrinkage import keep_large, keep_outstanding, shrink, wiener
+from solver.denoising.specks import find_stuck, outlier_odds, take_census
 
-STEPS = 8
-OFFSETS = [
-    (0, 0),
-    (4, 4),
-    (2, 6),
-    (6, 2),
-    (1, 3),
-    (5, 7),
-    (3, 1),
-    (7, 5),
-    (0, 4),
-    (4, 0),
-    (2, 2),
-    (6, 6),
-    (1, 7),
-    (5, 3),
-    (3, 5),
-    (7, 1),
-]
+# Tilings averaged in each pass.
+_FINDING = (2, 2, 2)
+_FILLING = (2, 2, 4)
+_FINISHING = 8
+# How often `clean_block` calls `tick`.
+STEPS = 3 + sum(_FINDING) + sum(_FILLING) + _FINISHING
+
+# Any run of these lies spread out, so that one tiling's rims fall in the next one's middles.
+_OFFSETS = ((0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5))
+_OFFSETS += ((0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1))
 
 
-def clean_block(block, strength, still, tick):
-    shifts = find_shifts(block)
-    y = shifted(block, shifts)
-    est = spatial_median(y)
-    for i in range(4):
-        tick()
-        r = y - est
-        s = 1.48 * np.median(np.abs(r)) + TINY
-        out = np.abs(r) > 3.5 * s
-        f = np.where(out, est, y)
-        est = np.zeros_like(y)
-        for o in OFFSETS[4 * i : 4 * i + 4]:
-            til = Tiling(y.shape, o)
-            sp = spectra(til.cut(f))
-            w = frame_factor(sp)
-            core = w.mT @ sp
-            core *= np.abs(core) > 3.3 * s * strength
-            est += til.join(pixels(w @ core, y.shape[1])) / 4
-    return shifted(est, -shifts), shifted(out, -shifts), s
+def clean_block(
+    block: Block, strength: float, still: bool, tick: Callable[[], None]
+) -> tuple[Block, Mask, float]:
+    """Return the estimate, the outliers and the typical standard deviation of the noise."""
+    order = cycle(_OFFSETS)
+
+    def offsets(count: int) -> Iterator[tuple[int, int]]:
+        for offset in islice(order, count):
+            tick()
+            yield offset
+
+    tick()
+    smooth = spatial_median(block)
+    stuck = np.broadcast_to(find_stuck(block), block.shape)
+    shifts = find_shifts(smooth)
+    block, smooth, stuck = (shifted(each, shifts) for each in (block, smooth, stuck))
+    block = np.where(stuck, smooth, block)
+    strays = find_strays(smooth)[:, None, None, None]
+    certain = stuck | strays
+    tick()
+    estimate, difference, patches = _start(block, smooth, strays, still)
+    tick()
+    census = take_census(block, difference, patches)
+    chance = np.maximum(_first_suspects(block, estimate, patches), certain)
+
+    def filled() -> Block:
+        return np.asarray((1 - chance) * block + chance * estimate)
+
+    noise = measure_noise(filled(), chance, still)
+    for count in _FINDING:
+        estimate = shrink(filled(), noise, keep_outstanding, offsets(count))
+        chance = outlier_odds(block, estimate, chance, noise.of_pixels(estimate), census, patches)
+        chance = np.maximum(chance, certain)
+
+    noise = measure_noise(filled(), chance, still)
+    for count in _FILLING:
+        estimate = shrink(filled(), noise, keep_large, offsets(count), strength=strength or 1)
+    level = float(np.sqrt(np.median(noise.of_pixels(estimate[..., ::4, ::4]))))
+    outliers = chance > 0.5
+    if strength == 0:
+        estimate = np.where(outliers, estimate, block)
+    else:
+        last = offsets(_FINISHING)
+        estimate = shrink(filled(), noise, wiener, last, strength=strength, guide=estimate)
+    return shifted(estimate, -shifts), shifted(outliers, -shifts), level
+
+
+def _start(
+    block: Block, smooth: Block, strays: Mask, still: bool
+) -> tuple[Block, Block | None, Mask]:
+    """A first estimate, each frame's difference from the others, and the outlying patches.
+
+    The frame's own median suits motion. The other frames' median, corrected by the local median
+    of the difference, keeps the detail of a still scene. Each spot takes whichever fits it better.
+    """
+    if len(block) < 3:
+        return smooth, None, np.zeros(block[:, :1].shape, bool)
+    others = median_of_other_frames(block, 6)
+    difference = block - others
+    corrected = others + spatial_median(difference)
+    closer = box_mean(np.abs(block - corrected) - np.abs(block - smooth), 7) < 0
+    patches = find_static(difference) | strays
+    if still:
+        patches |= find_visitors(difference)
+    return np.where(patches, others, np.where(closer, corrected, smooth)), difference, patches
+
+
+def _first_suspects(block: Block, estimate: Block, patches: Mask) -> Block:
+    """Too many suspects rather than too few: later passes acquit, but a missed outlier hides."""
+    distance = np.abs(block - estimate)
+    overall = 1.4826 * np.median(distance[..., ::2, ::2]) + TINY
+    local = np.maximum(overall, 1.4826 * box_mean(spatial_median(distance), 5))
+    return np.asarray(distance > 3.5 * np.where(patches, overall, local), dtype=np.float32)

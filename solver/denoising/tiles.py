@@ -1,14 +1,20 @@
-"""Tucker models of small tiles, a whole tiling at a time."""
+"""Cut a block into tiles, and take tiles to their Tucker cores and back.
+
+A tile is frames × channels × 8 × 8. Its frame factor is learned from the tile. Its other factors
+are cosines: learned ones scored no better, and they bend towards any outlier still in the tile.
+"""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from solver.denoising.filters import TINY, Block
+from solver.denoising.filters import Block
 
 SIDE = 8
-Offset = tuple[int, int]
+AREA = SIDE * SIDE
+# Of each entry of a tile's spectrum: its vertical plus its horizontal frequency, 0 to 14.
+FREQUENCY = np.add.outer(np.arange(SIDE), np.arange(SIDE)).ravel()
 
 
 @cache
@@ -18,55 +24,63 @@ def cosines(size: int) -> Block:
     return np.asarray(basis / np.linalg.norm(basis, axis=0), dtype=np.float32)
 
 
-@cache
-def plane_cosines(side: int) -> Block:
-    return np.kron(cosines(side), cosines(side)).astype(np.float32)
+# The row and column factors as one matrix, so that all tiles take a single product.
+_PLANE = np.kron(cosines(SIDE), cosines(SIDE)).astype(np.float32)
 
 
 @dataclass(frozen=True)
 class Tiling:
-    shape: tuple[int, ...]
-    offset: Offset
-    side: int = SIDE
+    """Tiles that cover a frame once, the first starting `offset` pixels before its corner."""
 
-    def _grid(self):
-        return [-(-(n + o) // self.side) for n, o in zip(self.shape[2:], self.offset)]
+    size: tuple[int, ...]
+    offset: tuple[int, int] = (0, 0)
 
-    def cut(self, block):
-        t, c, h, w = self.shape
-        (a, b), (oy, ox), s = self._grid(), self.offset, self.side
-        padded = np.pad(
-            block, [(0, 0), (0, 0), (oy, a * s - h - oy), (ox, b * s - w - ox)], mode="symmetric"
+    @property
+    def grid(self) -> tuple[int, int]:
+        down, across = (
+            -(-(length + before) // SIDE)
+            for length, before in zip(self.size, self.offset, strict=True)
         )
-        return (
-            padded.reshape(t, c, a, s, b, s).transpose(2, 4, 0, 1, 3, 5).reshape(a * b, t, c, s * s)
-        )
+        return down, across
 
-    def join(self, tiles):
-        t, c, h, w = self.shape
-        (a, b), (oy, ox), s = self._grid(), self.offset, self.side
-        whole = (
-            tiles.reshape(a, b, t, c, s, s).transpose(2, 3, 0, 4, 1, 5).reshape(t, c, a * s, b * s)
-        )
-        return whole[..., oy : oy + h, ox : ox + w]
+    def cut(self, block: Block) -> Block:
+        """(frames, channels, rows, columns) → (tiles, frames, channels, AREA)."""
+        margins = [
+            (before, count * SIDE - length - before)
+            for length, before, count in zip(self.size, self.offset, self.grid, strict=True)
+        ]
+        padded = np.pad(block, [(0, 0), (0, 0), *margins], mode="symmetric")
+        lead, (down, across) = block.shape[:2], self.grid
+        tiles = padded.reshape(*lead, down, SIDE, across, SIDE).transpose(2, 4, 0, 1, 3, 5)
+        return tiles.reshape(-1, *lead, AREA)
 
-
-def spectra(tiles):
-    n, t, c, p = tiles.shape
-    out = (tiles.reshape(-1, p) @ plane_cosines(int(p**0.5))).reshape(tiles.shape)
-    if c > 1:
-        out = cosines(c).T @ out
-    return out.reshape(n, t, c * p)
-
-
-def pixels(spec, c):
-    n, t, _ = spec.shape
-    out = spec.reshape(n, t, c, -1)
-    if c > 1:
-        out = cosines(c) @ out
-    p = out.shape[-1]
-    return (out.reshape(-1, p) @ plane_cosines(int(p**0.5)).T).reshape(n, t, c, p)
+    def join(self, tiles: Block) -> Block:
+        """The inverse of `cut`."""
+        lead, (down, across) = tiles.shape[1:3], self.grid
+        whole = tiles.reshape(down, across, *lead, SIDE, SIDE).transpose(2, 3, 0, 4, 1, 5)
+        (top, left), (rows, columns) = self.offset, self.size
+        return whole.reshape(*lead, down * SIDE, -1)[..., top : top + rows, left : left + columns]
 
 
-def frame_factor(spec):
-    return np.linalg.eigh(spec @ spec.mT)[1]
+def to_spectra(tiles: Block) -> Block:
+    """Apply the row, column and channel factors."""
+    spectra = (tiles.reshape(-1, AREA) @ _PLANE).reshape(tiles.shape)
+    return cosines(tiles.shape[2]).T @ spectra if tiles.shape[2] > 1 else spectra
+
+
+def from_spectra(spectra: Block) -> Block:
+    if spectra.shape[2] > 1:
+        spectra = cosines(spectra.shape[2]) @ spectra
+    return (spectra.reshape(-1, AREA) @ _PLANE.T).reshape(spectra.shape)
+
+
+def frame_factors(spectra: Block) -> Block:
+    """Each tile's least-squares frame factor, (tiles, frames, frames), weakest column first."""
+    unfolded = spectra.reshape(*spectra.shape[:2], -1)
+    return np.asarray(np.linalg.eigh(unfolded @ unfolded.mT)[1], dtype=np.float32)
+
+
+def mix_frames(matrices: Block, spectra: Block) -> Block:
+    """Multiply each tile along its frame axis by its own matrix."""
+    mixed = matrices @ spectra.reshape(*spectra.shape[:2], -1)
+    return mixed.reshape(*mixed.shape[:2], *spectra.shape[2:])

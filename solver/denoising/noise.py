@@ -1,0 +1,191 @@
+"""Measure the noise: how strong it is, by brightness, channel, frequency and frame.
+
+It is read where the signal is weakest: in the quietest tiles, in the weaker half of their frame
+components, at high frequencies. The even frequencies choose those tiles and components and the odd
+ones measure, so that the choice does not bias the measurement.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.denoising.filters import TINY, Block
+from solver.denoising.tiles import (
+    AREA,
+    FREQUENCY,
+    SIDE,
+    Tiling,
+    cosines,
+    frame_factors,
+    mix_frames,
+    to_spectra,
+)
+
+_EVEN = FREQUENCY % 2 == 0
+_CHOOSING = _EVEN & (FREQUENCY >= 2)
+_MIDDLE = np.isin(FREQUENCY, (3, 5))
+_HIGH = ~_EVEN & (FREQUENCY >= 9)
+
+# Texture has about this many times more power at middle than at high frequencies; noise has equal.
+_TEXTURE_FALL = 6.0
+_QUIET_SHARE = 0.3
+_MAX_BRIGHTNESS_BINS = 6
+# The 5% quantile of the variance of eight samples of unit Gaussian noise.
+_CALMEST_VARIANCE = 0.31
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class NoiseModel:
+    """Variance = curve(brightness) for the channel × spectrum for the frequency × frame gain²."""
+
+    curves: tuple[tuple[Floats, Floats], ...]
+    spectrum: Block
+    frame_gains: Block
+
+    def _levels(self, brightness: Block) -> list[Block]:
+        return [np.interp(brightness, *curve).astype(np.float32) for curve in self.curves]
+
+    def of_core(self, tiles: Block) -> Block:
+        """The variance of the core entries of tiles, once their frames are divided by the gains."""
+        brightness = tiles.mean(axis=(1, 2))
+        levels = np.stack([level.mean(axis=-1) for level in self._levels(brightness)], axis=1)
+        return np.asarray(levels[:, None, :, None] * self.spectrum + TINY**2)
+
+    def of_pixels(self, estimate: Block) -> Block:
+        """The variance of each pixel, (frames, 1, rows, columns)."""
+        levels = self._levels(estimate.mean(axis=1, keepdims=True))
+        powers = self.spectrum.mean(axis=1) / len(levels)
+        total = sum(level * power for level, power in zip(levels, powers, strict=True))
+        return np.asarray(total * self.frame_gains**2 + TINY**2)
+
+
+def measure_noise(block: Block, filled: Block, still: bool) -> NoiseModel:
+    """Fit the model to a block. `filled` is 1 at outliers: their stand-ins carry no noise."""
+    count, channels, rows, columns = block.shape
+    flat = np.ones((channels, AREA), np.float32)
+    if min(rows, columns) < SIDE:
+        curve = np.zeros(1), np.array([_thin_frame_variance(block)])
+        return NoiseModel((curve,) * channels, flat, np.ones((count, 1, 1, 1), np.float32))
+
+    tiles, kept = _whole_tiles(block), 1 - _whole_tiles(filled).mean(axis=(2, 3))
+    # Masked and saturated areas say nothing about the noise elsewhere.
+    varied = np.ptp(tiles, axis=-1).any(axis=2).mean(axis=1) > 0.5
+    if varied.any():
+        tiles, kept = tiles[varied], kept[varied]
+    spectra = to_spectra(tiles)
+    gains = _frame_gains(spectra)
+    spectra = spectra / gains[:, None, None]
+
+    weak = frame_factors(spectra[..., _EVEN])[..., : max(1, count // 2)]
+    coverage = (weak**2 * kept[..., None]).sum(axis=1).mean(axis=1).clip(0.3)
+    power = (mix_frames(weak.mT, spectra) ** 2).mean(axis=1) / coverage[:, None, None]
+    brightness = tiles.mean(axis=(1, 2, 3))
+    bins = min(max(len(tiles) * weak.shape[-1] // 120, 1), _MAX_BRIGHTNESS_BINS, len(tiles))
+    groups = [_quietest(group, power) for group in np.array_split(np.argsort(brightness), bins)]
+
+    shaped = count >= 3 and (still or (count >= 6 and _frames_share_a_scene(spectra)))
+    curves, spectrum = [], flat
+    for channel in range(channels):
+        if shaped:
+            spectrum[channel] = _spectrum(power[np.concatenate(groups), channel])
+        whitened = power[:, channel] / spectrum[channel]
+        curves.append(_curve(whitened, brightness, groups, tiles))
+    return NoiseModel(tuple(curves), spectrum, gains[:, None, None, None])
+
+
+def _whole_tiles(block: Block) -> Block:
+    """Tiles that need no padding, since mirrored noise is not white. Small frames give more."""
+    rows, columns = block.shape[2:]
+    starts = [0] if rows * columns > 150**2 else [0, 4] if rows * columns > 48**2 else [0, 2, 4, 6]
+    found = []
+    for start in starts:
+        down, across = (rows - start) // SIDE * SIDE, (columns - start) // SIDE * SIDE
+        if down > 0 and across > 0:
+            part = block[..., start : start + down, start : start + across]
+            found.append(Tiling((down, across)).cut(part))
+    return np.concatenate(found)
+
+
+def _thin_frame_variance(block: Block) -> float:
+    """For frames smaller than a tile: from second differences along every axis long enough."""
+    differences, gain = block.astype(np.float64), 1.0
+    for axis in (0, 2, 3):
+        if block.shape[axis] >= 3:
+            differences, gain = np.diff(differences, 2, axis=axis), 6 * gain
+    if gain == 1 or differences.size < 8:
+        return 0.0
+    return float((1.4826 * np.median(np.abs(differences))) ** 2 / gain)
+
+
+def _quietest(group: NDArray[np.intp], power: Block) -> NDArray[np.intp]:
+    loudness = power[group][..., _CHOOSING].mean(axis=(1, 2))
+    return group[np.argsort(loudness)[: max(4, int(_QUIET_SHARE * len(group)))]]
+
+
+def _frame_gains(spectra: Block) -> Block:
+    """How many times noisier than most each frame is: 1 unless that is beyond doubt."""
+    power = (spectra**2).mean(axis=2)
+    quiet = np.argsort(power[..., _CHOOSING].mean(axis=-1), axis=0)[: max(4, len(power) // 3)]
+    high, middle = (
+        np.take_along_axis(power[..., band].mean(axis=-1), quiet, axis=0).mean(axis=0)
+        for band in (_HIGH, _MIDDLE)
+    )
+    usual = np.sort(high)[(len(high) - 1) // 2]
+    noisier = (high > 2 * usual) & (middle < 1.5 * high) & (usual > TINY**2)
+    return np.sqrt(np.where(noisier, high / (usual + TINY**2), 1).clip(1, 1e4)).astype(np.float32)
+
+
+def _frames_share_a_scene(spectra: Block) -> bool:
+    """Whether detail is mostly common to the frames, so that what is not must be noise."""
+    power = (mix_frames(cosines(spectra.shape[1]).T, spectra[..., _MIDDLE]) ** 2).mean((0, 2, 3))
+    return bool(power[0] > 8 * power[len(power) // 2 :].mean())
+
+
+def _spectrum(power: Block) -> Block:
+    """Power by frequency, relative to the highest. Compression and demosaicing make it uneven."""
+    high = power[:, _HIGH].mean() + TINY**2
+    if power[:, _MIDDLE].mean() < 1.4 * high:
+        return np.ones(AREA, np.float32)
+    odd = np.arange(3, 2 * SIDE - 1, 2)
+    measured = [power[:, frequency == FREQUENCY].mean() / high + TINY for frequency in odd]
+    return np.exp(np.interp(FREQUENCY, odd, np.log(measured))).astype(np.float32)
+
+
+def _curve(
+    power: Block, brightness: Block, groups: list[NDArray[np.intp]], tiles: Block
+) -> tuple[Floats, Floats]:
+    """Variance against brightness. A bin full of texture borrows from the line through the rest."""
+    at = np.array([brightness[group].mean() for group in groups], float)
+    high, middle = (
+        np.array([power[group][:, band].mean() for group in groups], float) + TINY**2
+        for band in (_HIGH, _MIDDLE)
+    )
+    excess = (middle - high).clip(0)
+    likely = (high - excess / (_TEXTURE_FALL - 1)).clip(0)
+    least, most = (high - excess).clip(0), high.copy()
+    for index in np.flatnonzero(middle > 1.5 * high):
+        # Print is nearly as sharp as noise, but unlike noise it leaves calm gaps.
+        calm = _calmest_variance(tiles[groups[index]])
+        likely[index], least[index], most[index] = (
+            min(bound[index], 2 * calm) for bound in (likely, least, most)
+        )
+
+    trust = (high / (high + excess)) ** 4
+    centre, level = np.average(at, weights=trust), np.average(likely, weights=trust)
+    # The added term flattens the line when the trusted bins are all equally bright.
+    leverage = np.average((at - centre) ** 2, weights=trust) + 0.01
+    slope = np.average((at - centre) * (likely - level), weights=trust) / leverage
+    variance = np.clip(level + slope * (at - centre), least, most)
+
+    ends = np.array([min(brightness.min(), at[0]), max(brightness.max(), at[-1])])
+    outer = variance[[0, -1]]
+    beyond = np.maximum(outer + slope * (ends - at[[0, -1]]), outer / 4) * (outer > 0)
+    return np.r_[ends[0], at, ends[1]], np.r_[beyond[0], variance, beyond[1]]
+
+
+def _calmest_variance(tiles: Block) -> float:
+    patches = tiles.reshape(-1, SIDE // 2, 2, 2, SIDE // 2).swapaxes(2, 3).reshape(-1, 8)
+    return float(np.quantile(patches.var(axis=1, ddof=1), 0.05) / _CALMEST_VARIANCE)
