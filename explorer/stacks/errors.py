@@ -1,0 +1,73 @@
+"""Refusals. Each names the file, the cause and the way out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import islice
+
+from explorer.stacks.choices import Choice
+from explorer.stacks.names import printable
+
+_LISTED_OPTIONS = 6
+
+
+class StackError(ValueError):
+    """A stack that cannot be read or written."""
+
+    def __init__(self, name: str, cause: str, remedy: str) -> None:
+        self.name, self.cause, self.remedy = printable(name), printable(cause), printable(remedy)
+        super().__init__(self.name, self.cause, self.remedy)
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.cause}. {self.remedy}."
+
+
+class AmbiguousStackError(StackError):
+    """The file can be read in several ways. `choice` holds them, and the likeliest."""
+
+    def __init__(self, name: str, cause: str, choice: Choice) -> None:
+        super().__init__(name, cause, offer(choice.keyword, choice.options))
+        self.choice = choice
+
+
+class MixedSizesError(StackError):
+    """The frames differ in size; `fit="crop"` or `fit="resize"` would read them."""
+
+
+class NoPicturesError(StackError):
+    """A sound file with no picture in it, which may be skipped if other files have some."""
+
+
+def offer(keyword: str, options: Mapping[int | str, str]) -> str:
+    """Spell out the values that an argument can take."""
+    shown = islice(options.items(), _LISTED_OPTIONS)
+    listed = " or ".join(f"{keyword}={value!r} ({label})" for value, label in shown)
+    more = len(options) - _LISTED_OPTIONS
+    return f"Pass {listed}" + (f", or one of {more} more" if more > 0 else "")
+
+
+def damaged(name: str, detail: str) -> StackError:
+    return StackError(
+        name,
+        f"the file is damaged or cut short ({detail})",
+        "Copy or export it again, or leave it out",
+    )
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Turn whatever a decoder raises into a refusal of the named file."""
+    try:
+        yield
+    except StackError:
+        raise
+    except MemoryError as error:
+        raise StackError(
+            name, "there is not enough free memory to read it", "Use fewer or smaller frames"
+        ) from error
+    except (PermissionError, FileNotFoundError) as error:
+        raise StackError(
+            name, f"it cannot be opened ({error.strerror})", "Check the path and its permissions"
+        ) from error
+    # Decoders raise SyntaxError, struct.error, KeyError, zlib.error and more on bad bytes.
+    except Exception as error:
+        raise damaged(name, " ".join(str(error).split())[:120] or type(error).__name__) from error

@@ -1,0 +1,59 @@
+"""NumPy's .npy and .npz. Nothing is ever unpickled."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from math import prod
+from typing import IO
+
+from numpy.lib import format as npy_format
+
+from explorer.stacks.choices import Request
+from explorer.stacks.errors import damaged
+from explorer.stacks.formats.variables import Variable, survey_variables
+from explorer.stacks.pixels import Pixels
+from explorer.stacks.sources import Source
+from explorer.stacks.survey import Report, Survey
+
+
+def survey_npy(source: Source, request: Request, report: Report) -> Survey:
+    with source.open() as stream:
+        variable = _header("", stream)
+        present = -stream.tell() + stream.seek(0, io.SEEK_END)
+
+    def load(names: list[str]) -> Iterator[Pixels]:
+        with source.open() as stream:
+            yield npy_format.read_array(stream, allow_pickle=False)
+
+    survey = survey_variables(source.name, [variable], load, request, report)
+    promised = prod(variable.shape) * variable.dtype.itemsize
+    if present < promised:
+        raise damaged(source.name, f"{present:,} of {promised:,} bytes")
+    if present > promised:
+        report.skip(f"{source.name}: {present - promised:,} bytes", "after the first array")
+    return survey
+
+
+def survey_npz(source: Source, request: Request, report: Report) -> Survey:
+    variables = []
+    with source.open() as stream, zipfile.ZipFile(stream) as archive:
+        for member in archive.namelist():
+            if member.endswith(".npy"):
+                with archive.open(member) as array:
+                    variables.append(_header(member.removesuffix(".npy"), array))
+
+    def load(names: list[str]) -> Iterator[Pixels]:
+        with source.open() as stream, zipfile.ZipFile(stream) as archive:
+            for name in names:
+                with archive.open(f"{name}.npy") as array:
+                    yield npy_format.read_array(array, allow_pickle=False)
+
+    return survey_variables(source.name, variables, load, request, report)
+
+
+def _header(name: str, stream: IO[bytes]) -> Variable:
+    if npy_format.read_magic(stream) == (1, 0):
+        shape, _, dtype = npy_format.read_array_header_1_0(stream)
+    else:
+        shape, _, dtype = npy_format.read_array_header_2_0(stream)
+    return Variable(name, shape, dtype)

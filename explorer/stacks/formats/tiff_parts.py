@@ -1,0 +1,165 @@
+"""List a TIFF's pictures without its thumbnails, and prove that the file is whole."""
+
+import struct
+from collections import Counter
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+from explorer.stacks import limits
+from explorer.stacks.errors import damaged
+from explorer.stacks.formats.tiff_pixels import RAW_PHOTOMETRICS
+from explorer.stacks.signatures import CAMERA_RAW
+from explorer.stacks.sources import unsupported
+from explorer.stacks.survey import Report
+
+_REDUCED, _MASK = 1, 4
+_SIDE_PICTURES = frozenset({"thumbnail", "label", "macro", "overview", "preview"})
+_THUMBNAIL_SIDE = 256
+
+
+@dataclass(frozen=True)
+class Part:
+    """A page, or a series of pages that the file describes as one array.
+
+    `where` finds it again in the reopened file: a series, a page, or a page and its sub-page.
+    """
+
+    where: int | tuple[int, ...]
+    shape: tuple[int, ...]
+    axes: str
+    page: Any
+    label: str = ""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.page.imagelength, self.page.imagewidth
+
+    @property
+    def planes(self) -> int:
+        return prod(self.shape) // max(1, prod(self.page.shape))
+
+
+def locate(tiff: Any, where: int | tuple[int, ...]) -> Any:
+    if isinstance(where, int):
+        return tiff.series[where]
+    page = tiff.pages.get(where[0]).aspage()
+    return page.pages[where[1]] if where[1:] else page
+
+
+def list_parts(name: str, tiff: Any, report: Report) -> list[Part]:
+    page_count = _count_pages(name, tiff)
+    if tiff.pages.first.is_dng:
+        raise unsupported(name, CAMERA_RAW)
+    parts = _series(name, tiff, page_count) or _pages(name, tiff, page_count)
+    promised = _promised_planes(tiff)
+    if (present := sum(part.planes for part in parts)) < promised:
+        raise damaged(name, f"{present} of {promised} pages are there")
+    kept = [part for part in parts if not _is_marked_as_extra(part)] or parts
+    kept = _without_thumbnails(kept)
+    if extras := len(parts) - len(kept):
+        report.skip(f"{name}: {extras} page{'s' * (extras > 1)}", "thumbnail, preview or mask")
+    return kept
+
+
+def _count_pages(name: str, tiff: Any) -> int:
+    """Follow the chain of pages to its proper end; tifffile only logs a broken link."""
+    form, file = tiff.tiff, tiff.filehandle
+    seen: set[int] = set()
+    try:
+        file.seek(8 if tiff.is_bigtiff else 4)
+        while offset := struct.unpack(form.offsetformat, file.read(form.offsetsize))[0]:
+            if offset in seen:
+                raise damaged(name, "its pages form a loop")
+            file.seek(min(offset, file.size))
+            (tags,) = struct.unpack(form.tagnoformat, file.read(form.tagnosize))
+            file.seek(min(offset + form.tagnosize + tags * form.tagsize, file.size))
+            seen.add(offset)
+            # Three pages may make one colour frame; the frames themselves are counted later.
+            limits.check_frame_count(name, len(seen) // 3)
+    except struct.error as error:
+        raise damaged(name, f"it breaks off near page {len(seen) + 1}") from error
+    if not seen:
+        raise damaged(name, "it has no pages")
+    return len(seen)
+
+
+def _series(name: str, tiff: Any, page_count: int) -> list[Part]:
+    """The arrays that the file's metadata describes, if they account for its pages."""
+    if not tiff.flags - {"uniform", "tiled", "contiguous", "final", "memmappable"}:
+        return []
+    parts = []
+    for index, series in enumerate(tiff.series):
+        if series.kind in ("generic", "uniform"):
+            return []
+        if series.dataoffset is None:
+            for page in series:
+                _check_whole(name, tiff, page)
+        elif series.dataoffset + series.nbytes > tiff.filehandle.size:
+            raise damaged(name, "its pixels end early")
+        parts.append(Part(index, series.shape, series.axes, series.keyframe, series.name))
+    # A description goes stale when another program appends pages.
+    described = sum(part.planes for part in parts)
+    if tiff.series[0].kind in ("imagej", "shaped") and described < page_count:
+        pages = _pages(name, tiff, page_count)
+        if sum(part.size == parts[0].size for part in pages) > described:
+            return pages
+    return parts
+
+
+def _pages(name: str, tiff: Any, page_count: int) -> list[Part]:
+    parts = []
+    for index in range(page_count):
+        page = locate(tiff, (index,))
+        places: list[tuple[tuple[int, ...], Any]] = [((index,), page)]
+        if page.subifds and page.subfiletype & _REDUCED:
+            places += [((index, i), child) for i, child in enumerate(page.pages)]
+        for where, found in places:
+            if found.photometric in RAW_PHOTOMETRICS:
+                raise unsupported(name, CAMERA_RAW)
+            _check_whole(name, tiff, found)
+            parts.append(Part(where, found.shape, found.axes, found))
+    return parts
+
+
+def _check_whole(name: str, tiff: Any, page: Any) -> None:
+    if page is None:
+        raise damaged(name, "pages that its description lists are missing")
+    segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
+    if len(segments) < prod(page.keyframe.chunked) or any(
+        offset + length > tiff.filehandle.size for offset, length in segments
+    ):
+        raise damaged(name, "its pixels end early")
+
+
+def _promised_planes(tiff: Any) -> int:
+    """ImageJ may put all frames behind one page, where only this count shows a cut."""
+    if tiff.is_ome or not tiff.is_imagej:
+        return 1
+    images = tiff.imagej_metadata.get("images", 1)
+    return images // int(tiff.pages.first.samplesperpixel) if isinstance(images, int) else 1
+
+
+def _is_marked_as_extra(part: Part) -> bool:
+    return bool(part.page.subfiletype & (_REDUCED | _MASK)) or part.label.lower() in _SIDE_PICTURES
+
+
+def _without_thumbnails(parts: list[Part]) -> list[Part]:
+    """Drop unmarked small copies: at either end of the file, or one for each frame."""
+    counts: Counter[tuple[int, int]] = Counter()
+    for part in parts:
+        counts[part.size] += part.planes
+    full = max(counts, key=prod)
+    places = [i for i, part in enumerate(parts) if part.size == full]
+
+    def is_thumbnail(index: int, size: tuple[int, int]) -> bool:
+        if any(small > (large + 1) // 2 for small, large in zip(size, full, strict=True)):
+            return False
+        same_shape = abs(size[0] * full[1] - size[1] * full[0]) <= max(full)
+        stamp = max(size) <= min(_THUMBNAIL_SIDE, max(full) // 3)
+        at_an_end = counts[size] == 1 and not places[0] < index < places[-1]
+        return (
+            size != full and (same_shape or stamp) and (at_an_end or counts[size] == counts[full])
+        )
+
+    return [part for i, part in enumerate(parts) if not is_thumbnail(i, part.size)]

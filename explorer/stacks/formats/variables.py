@@ -1,0 +1,150 @@
+"""Find the stack among the named arrays of a NumPy, MATLAB or HDF5 file."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from explorer.stacks import limits
+from explorer.stacks.appearance import on_white
+from explorer.stacks.axes import name_axes
+from explorer.stacks.choices import Choice, Request
+from explorer.stacks.errors import NoPicturesError, StackError
+from explorer.stacks.layout import arrange, settle
+from explorer.stacks.names import natural_key
+from explorer.stacks.pixels import Pixels, native
+from explorer.stacks.survey import Report, Survey, frame_headers
+
+# Yields the named arrays in turn, opening the file once.
+Loader = Callable[[list[str]], Iterator[Pixels]]
+
+_SAVE_NUMBERS = "Save the frames as one array of real numbers"
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    @property
+    def long_axes(self) -> int:
+        return sum(length > 1 for length in self.shape)
+
+    @property
+    def flaw(self) -> str | None:
+        """Why this cannot be a picture or a stack."""
+        if self.dtype.hasobject:
+            return "Python objects, which are never unpickled"
+        if self.dtype.kind not in "buif":
+            return "complex numbers" if self.dtype.kind == "c" else "not numbers"
+        if 0 in self.shape:
+            return f"empty, shape {self.shape}"
+        if len(self.shape) < 3 and self.long_axes < 2:
+            return f"not a picture, shape {self.shape}"
+        return None
+
+
+def survey_variables(
+    name: str,
+    variables: list[Variable],
+    load: Loader,
+    request: Request,
+    report: Report,
+    *,
+    frames_last: bool = False,
+) -> Survey:
+    label, chosen = _choose(name, variables, request, report)
+    for variable in variables:
+        if label not in (variable.name, _family(variable.name)):
+            report.skip(f"{name}: {variable.name}", variable.flaw or "another array")
+    limits.check_bytes(name, sum(prod(v.shape) * v.dtype.itemsize for v in chosen))
+    if len(chosen) > 1:
+        request = replace(request, among_others=True)
+    headers, layouts = [], []
+    for variable in chosen:
+        shape, dtype = variable.shape, native(variable.dtype)
+        axes, frame_axis = name_axes(
+            name, shape, request, report, frames_last=frames_last, eight_bit=dtype == np.uint8
+        )
+        channels = shape[axes.index("C")] if "C" in axes else 1
+        colour = channels == 3 or (channels == 4 and _has_alpha(variable, axes, load))
+        primaries = tuple(range(channels)) if colour else None
+        layout = arrange(name, shape, axes, frame_axis, request, report, primaries=primaries)
+        layouts.append(layout)
+        headers += frame_headers(
+            f"{name}: {variable.name}" if len(chosen) > 1 else name,
+            layout.count,
+            layout.size,
+            colour=layout.primaries is not None,
+            dtype=dtype,
+            white=None,
+        )
+
+    def decode() -> Iterator[Pixels]:
+        for layout, array in zip(layouts, load([v.name for v in chosen]), strict=True):
+            if array.dtype.kind == "c":
+                raise StackError(name, "it holds complex numbers", _SAVE_NUMBERS)
+            for frame in layout.frames(array):
+                alpha = frame.shape[2:] == (4,)
+                yield on_white(frame, _opaque(frame.dtype), report) if alpha else frame
+
+    if len(chosen) > 1:
+        return Survey(headers, decode, f"the arrays {label}, by number")
+    array = f"{label} {chosen[0].shape}" if label else f"the array {chosen[0].shape}"
+    return Survey(headers, decode, f"{array}, {layouts[0].order}")
+
+
+def _opaque(dtype: np.dtype[Any]) -> float:
+    return np.iinfo(dtype.name).max if dtype.kind in "iu" else 1.0
+
+
+def _has_alpha(variable: Variable, axes: str, load: Loader) -> bool:
+    """A fourth channel is alpha in 8-bit data, or if most of it is exactly opaque."""
+    if variable.dtype == np.uint8:
+        return True
+    (array,) = load([variable.name])
+    alpha = array.take(3, axis=axes.index("C"))
+    return bool(np.mean(alpha == _opaque(variable.dtype)) > 0.5)
+
+
+def _family(name: str) -> str:
+    return re.sub(r"\d+", "*", name)
+
+
+def _choose(
+    name: str, variables: list[Variable], request: Request, report: Report
+) -> tuple[str, list[Variable]]:
+    usable = sorted((v for v in variables if not v.flaw), key=lambda v: natural_key(v.name))
+    if not usable:
+        found = "; ".join(f"{v.name or 'the array'}: {v.flaw}" for v in variables[:4])
+        cause = f"no images were found in it ({found or 'no numeric arrays'})"
+        lost_frames = any(v.long_axes > 1 for v in variables)
+        raise (StackError if lost_frames else NoPicturesError)(name, cause, _SAVE_NUMBERS)
+    if usable[0].name == "":
+        return "", usable
+    # Single pictures named frame1, frame2, ... are one stack.
+    families = defaultdict(list)
+    for variable in usable:
+        if variable.long_axes == 2 or variable.shape[2:] in ((3,), (4,)):
+            families[_family(variable.name)].append(variable)
+    candidates = {label: members for label, members in families.items() if len(members) > 1}
+    in_family = {v.name for members in candidates.values() for v in members}
+    candidates |= {v.name: [v] for v in usable}
+    sizes = {label: sum(prod(v.shape) for v in group) for label, group in candidates.items()}
+    rivals = [label for label in candidates if label not in in_family]
+    stacks = [r for r in rivals if len(candidates[r]) > 1 or candidates[r][0].long_axes > 2]
+    guess = max(stacks or rivals, key=sizes.__getitem__)
+    sure = len(stacks or rivals) == 1 and sizes[guess] == max(sizes.values())
+    options: dict[int | str, str] = {
+        label: f"{len(group)} arrays" if len(group) > 1 else " × ".join(map(str, group[0].shape))
+        for label, group in candidates.items()
+    }
+    doubt = None if sure else "it holds several arrays that could be the stack"
+    choice = Choice("variable", options, guess)
+    label = str(settle(name, choice, request.variable, report, doubt=doubt))
+    return label, candidates[label]

@@ -1,0 +1,78 @@
+"""Small operations on pixels that the readers, the writers and the app share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Pixels = NDArray[Any]
+
+# ITU-R BT.601, as in JPEG, Pillow and MATLAB.
+LUMA = (0.299, 0.587, 0.114)
+
+
+def to_grey(frames: Pixels) -> Pixels:
+    """Luminance of `(N, rows, cols, 3)` frames, as floats in the same units.
+
+    Grey frames, `(N, rows, cols)`, are returned as they are.
+    """
+    if frames.ndim == 3:
+        return frames
+    if frames.ndim != 4 or frames.shape[-1] != 3:
+        raise ValueError(
+            f"frames must be (N, rows, cols) or (N, rows, cols, 3), not {frames.shape}"
+        )
+    grey = np.empty(frames.shape[:3], np.result_type(frames.dtype, np.float32))
+    for target, frame in zip(grey, frames, strict=True):
+        target[...] = frame @ np.array(LUMA)
+    return grey
+
+
+def shrink(frames: Pixels, factor: int) -> Pixels:
+    """Average each `factor` × `factor` block of every frame, keeping the dtype.
+
+    Rows and columns left over at the far edges are dropped. A side shorter than `factor`
+    becomes one pixel.
+    """
+    if factor < 1:
+        raise ValueError(f"factor must be at least 1, not {factor}")
+    if factor == 1:
+        return frames
+    tall, wide = min(factor, frames.shape[1]), min(factor, frames.shape[2])
+    rows, columns = frames.shape[1] // tall, frames.shape[2] // wide
+    small = np.empty((len(frames), rows, columns, *frames.shape[3:]), frames.dtype)
+    for target, frame in zip(small, frames, strict=True):
+        bands = frame[: rows * tall, : columns * wide].reshape(rows, tall, -1)
+        blocks = bands.mean(axis=1, dtype=np.float64).reshape(rows, columns, wide, -1)
+        target[...] = cast_to(blocks.mean(axis=2), frames.dtype).reshape(target.shape)
+    return small
+
+
+def cast_to(values: Pixels, dtype: DTypeLike) -> Pixels:
+    """Convert floats to `dtype`, rounding and clipping where a plain cast would wrap."""
+    target = np.dtype(dtype)
+    if target.kind in "iu":
+        bounds = np.iinfo(target.name)
+        values = np.clip(np.rint(values), bounds.min, bounds.max)
+    return values.astype(target, copy=False)
+
+
+def stretch(frames: Pixels, dtype: DTypeLike, low: float, high: float) -> Pixels:
+    """Map `low`..`high` onto the whole range of an unsigned `dtype`."""
+    fraction = (frames.astype(np.float64) - low) / ((high - low) or 1.0)
+    return cast_to(fraction * np.iinfo(np.dtype(dtype).name).max, dtype)
+
+
+def native(dtype: DTypeLike) -> np.dtype[Any]:
+    """The dtype that holds a file's numbers: its own, in this machine's byte order."""
+    stored = np.dtype(dtype)
+    if stored.kind == "b":
+        return np.dtype(np.uint8)
+    return np.dtype(np.float64) if stored.itemsize > 8 else stored.newbyteorder("=")
+
+
+def grey_if_neutral(frame: Pixels) -> Pixels:
+    """Drop the colour axis when it holds no colour, for formats that cannot say "grey"."""
+    if frame.ndim == 3 and all(np.array_equal(frame[..., 0], frame[..., i]) for i in (1, 2)):
+        return frame[..., 0]
+    return frame

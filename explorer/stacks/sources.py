@@ -1,0 +1,239 @@
+"""From paths, folders, uploads and ZIPs to the files of a stack, in natural order."""
+
+import io
+import os
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from explorer.stacks import limits
+from explorer.stacks.errors import StackError, blaming, damaged
+from explorer.stacks.names import is_stray, natural_key, promises_pictures
+from explorer.stacks.signatures import CAMERA_RAW, HEAD_BYTES, Format, Unsupported, identify
+from explorer.stacks.survey import Report
+
+Input = str | os.PathLike[str] | IO[bytes]
+Opener = Callable[[], IO[bytes]]
+
+SUPPORTED = "Use PNG, JPEG, TIFF, BMP, WebP, PGM, GIF, .npy, .npz or .mat files, or a ZIP of them"
+_RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".pef", ".srw")
+_PREVIEW_FOLDERS = frozenset({"thumbs", "thumbnails", "previews"})
+_OFFICE_MARKERS = frozenset({"[Content_Types].xml", "mimetype"})
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file in a readable format. `open` gives a fresh, seekable stream each time."""
+
+    name: str
+    format: Format
+    open: Opener
+
+    def read(self) -> bytes:
+        with self.open() as stream:
+            return stream.read()
+
+
+def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> list[Source]:
+    """The readable files among `inputs`. ZIPs stay open for as long as `held` does."""
+    if isinstance(inputs, str | os.PathLike) or hasattr(inputs, "read"):
+        inputs = [inputs]  # type: ignore[list-item]
+    items: list[Input] = list(inputs)  # type: ignore[arg-type]
+    if not items:
+        raise StackError("(nothing)", "no files were given", SUPPORTED)
+    limits.check_entries("the selection", len(items))
+    finder = _Finder(report, held)
+    names = _input_names(items)
+    for name, item in zip(names, items, strict=True):
+        finder.add_input(name, item, alone=len(items) == 1)
+    return finder.finish(names[0] if len(items) == 1 else f"{names[0]} and {len(items) - 1} more")
+
+
+def unsupported(name: str, kind: Unsupported) -> StackError:
+    return StackError(name, f"this is {kind.what}, which is not a supported format", kind.remedy)
+
+
+def _input_names(items: list[Input]) -> list[str]:
+    """Paths lose the folders that they share; an upload keeps the name it came with."""
+    paths: dict[int, Path] = {}
+    names = []
+    for i, item in enumerate(items):
+        if isinstance(item, str | os.PathLike):
+            paths[i] = Path(os.path.normpath(Path(item).absolute()))
+        elif not hasattr(item, "read"):
+            raise StackError(type(item).__name__, "not a file", "Pass paths or open binary files")
+        name = str(getattr(item, "name", f"file {i + 1}")).replace("\\", "/")
+        names.append(Path(name).name if Path(name).is_absolute() else name)
+    if len({path.anchor for path in paths.values()}) == 1:
+        shared = os.path.commonpath([path.parent for path in paths.values()])
+        for i, path in paths.items():
+            names[i] = path.relative_to(shared).as_posix()
+    return names
+
+
+class _Finder:
+    def __init__(self, report: Report, held: ExitStack) -> None:
+        self._report, self._held = report, held
+        self._sources: list[Source] = []
+        self._refused: list[tuple[str, Unsupported]] = []
+        self._entries = self._unpacked = 0
+
+    def add_input(self, name: str, item: Input, *, alone: bool) -> None:
+        opener: Opener
+        with blaming(name):
+            if isinstance(item, str | os.PathLike):
+                path = Path(item)
+                if path.is_dir():
+                    self._add_folder(path, "" if alone else f"{name}/")
+                    return
+                if not path.is_file():
+                    cause = "not a regular file" if path.exists() else "no such file or folder"
+                    raise StackError(str(item), cause, "Check the path")
+                opener = partial(_open_path, path)
+            else:
+                opener = partial(io.BytesIO, _contents(item))
+            if alone or not self._skip_stray(name):
+                self._add(name, opener, alone=alone)
+
+    def finish(self, label: str) -> list[Source]:
+        stems = {source.name.rpartition(".")[0] for source in self._sources}
+        for name, kind in self._refused:
+            # A camera's raw or HEIC twin of a JPEG is no missing frame.
+            if not self._sources or (kind.frame_like and name.rpartition(".")[0] not in stems):
+                raise unsupported(name, kind)
+            self._report.skip(name, kind.what)
+        if not self._sources:
+            found = self._report.skipped
+            listed = f", only {', '.join(found[:3])}{', …' * (len(found) > 3)}" if found else ""
+            raise StackError(label, f"no images were found in it{listed}", SUPPORTED)
+        previews = [s for s in self._sources if _in_preview_folder(s.name)]
+        if len(previews) < len(self._sources):
+            self._sources = [s for s in self._sources if not _in_preview_folder(s.name)]
+            for source in previews:
+                self._report.skip(source.name, "a preview")
+        return sorted(self._sources, key=lambda source: natural_key(source.name))
+
+    def _skip_stray(self, name: str) -> bool:
+        if stray := is_stray(name):
+            self._report.skip(name, "a hidden or system file")
+        return stray
+
+    def _count(self, name: str, entries: int) -> None:
+        self._entries += entries
+        limits.check_entries(name, self._entries)
+
+    def _add_folder(self, folder: Path, prefix: str) -> None:
+        # The whole listing is counted before any file is opened.
+        for name, path in list(self._walk(folder, prefix, (folder.resolve(),))):
+            with blaming(name):
+                self._add(name, partial(_open_path, path))
+
+    def _walk(
+        self, folder: Path, prefix: str, above: tuple[Path, ...]
+    ) -> Iterator[tuple[str, Path]]:
+        for path in sorted(folder.iterdir()):
+            name = prefix + path.name
+            self._count(above[0].name, 1)
+            if self._skip_stray(name):
+                continue
+            if path.is_dir():
+                if path.resolve() not in above:
+                    yield from self._walk(path, f"{name}/", (*above, path.resolve()))
+            elif path.is_file() or (not path.exists() and promises_pictures(name)):
+                yield name, path
+            else:
+                self._report.skip(name, "not a regular file")
+
+    def _add(
+        self,
+        name: str,
+        opener: Opener,
+        *,
+        alone: bool = False,
+        depth: int = 0,
+        peek: Opener | None = None,
+    ) -> None:
+        with (peek or opener)() as stream:
+            head = stream.read(HEAD_BYTES)
+        kind = identify(name, head)
+        if kind is Format.TIFF and name.lower().endswith(_RAW_SUFFIXES):
+            kind = CAMERA_RAW
+        if isinstance(kind, Unsupported):
+            self._refused.append((name, kind))
+        elif kind is Format.ZIP:
+            self._add_zip(Source(name, kind, opener), "" if alone else f"{name}/", depth + 1)
+        elif kind is not None:
+            self._sources.append(Source(name, kind, opener))
+        elif not (alone or promises_pictures(name)):
+            self._report.skip(name, "not an image")
+        elif not head:
+            raise StackError(name, "the file is empty (0 bytes)", "Copy or export it again")
+        else:
+            cause = "not an image in a recognised format, or damaged at its start"
+            raise StackError(name, cause, SUPPORTED)
+
+    def _add_zip(self, source: Source, prefix: str, depth: int) -> None:
+        limits.check_zip_depth(source.name, depth)
+        with ExitStack() as opened:
+            try:
+                archive = opened.enter_context(zipfile.ZipFile(opened.enter_context(source.open())))
+            except zipfile.BadZipFile as error:
+                raise damaged(source.name, "the ZIP's list of contents is unreadable") from error
+            self._count(source.name, len(archive.infolist()))
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            if any(member.filename in _OFFICE_MARKERS for member in members):
+                kind = Unsupported("an office document", SUPPORTED, frame_like=False)
+                self._refused.append((source.name, kind))
+                return
+            if any(member.flag_bits & 1 for member in members):
+                raise StackError(source.name, "the ZIP is encrypted", "Unpack it with its password")
+            if members and all(_is_bare_npy(member.filename) for member in members):
+                self._sources.append(replace(source, format=Format.NPZ))
+                return
+            self._unpacked += sum(member.file_size for member in members)
+            limits.check_bytes(source.name, self._unpacked)
+            self._held.enter_context(opened.pop_all())
+        for member in members:
+            name = prefix + member.filename.replace("\\", "/")
+            if name.endswith("/") or self._skip_stray(name):
+                continue
+            peek = partial(_open_member, archive, member, name)
+            with blaming(name):
+                self._add(name, partial(_unpack, peek, member.file_size), depth=depth, peek=peek)
+
+
+def _open_path(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _contents(upload: IO[bytes]) -> bytes:
+    if isinstance(upload, io.BytesIO):
+        return upload.getvalue()
+    if hasattr(upload, "seekable") and upload.seekable():
+        upload.seek(0)
+    return upload.read()
+
+
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> IO[bytes]:
+    try:
+        return archive.open(member)
+    except NotImplementedError as error:
+        raise StackError(name, "its ZIP compression is not supported", "Unpack it first") from error
+
+
+def _unpack(open_member: Opener, size: int) -> IO[bytes]:
+    # Decoders seek, and each backward seek in a ZIP member would inflate it from the start.
+    with open_member() as stream:
+        return io.BytesIO(stream.read(size))
+
+
+def _is_bare_npy(name: str) -> bool:
+    return name.endswith(".npy") and "/" not in name and not is_stray(name)
+
+
+def _in_preview_folder(name: str) -> bool:
+    return not _PREVIEW_FOLDERS.isdisjoint(name.casefold().split("/")[:-1])

@@ -1,0 +1,82 @@
+"""Make small files in memory."""
+
+import io
+import struct
+import zipfile
+import zlib
+
+import numpy as np
+import tifffile
+from PIL import Image
+
+
+def upload(name, data):
+    file = io.BytesIO(data)
+    file.name = name
+    return file
+
+
+def noise(*shape, dtype=np.uint8, top=None, seed=0):
+    generator = np.random.default_rng(seed)
+    if np.dtype(dtype).kind == "f":
+        return generator.normal(size=shape).astype(dtype)
+    top = np.iinfo(dtype).max if top is None else top
+    return generator.integers(np.iinfo(dtype).min, top, shape, dtype, endpoint=True)
+
+
+def saved(save, *args, **options):
+    """The bytes that `save(stream, ...)` writes."""
+    stream = io.BytesIO()
+    save(stream, *args, **options)
+    return stream.getvalue()
+
+
+def picture(pixels, format="PNG", **options):
+    image = pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)
+    return saved(image.save, format, **options)
+
+
+def animation(frames, format, **options):
+    first, *rest = (Image.fromarray(frame) for frame in frames)
+    return picture(first, format, save_all=True, append_images=rest, **options)
+
+
+def tiff(array, **options):
+    return saved(tifffile.imwrite, array, **options)
+
+
+def tiff_of(*parts, **file_options):
+    """A TIFF written in several calls, each given as `(array, options)`."""
+    stream = io.BytesIO()
+    with tifffile.TiffWriter(stream, **file_options) as writer:
+        for array, options in parts:
+            writer.write(array, **options)
+    return stream.getvalue()
+
+
+def archive(members, compression=zipfile.ZIP_DEFLATED):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", compression) as zipped:
+        for name, data in members.items():
+            zipped.writestr(name, data)
+    return stream.getvalue()
+
+
+def png_of(*chunks):
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+        for kind, body in (*chunks, (b"IEND", b""))
+    )
+
+
+def png_header(rows, columns, bits=8, colour_type=0):
+    return b"IHDR", struct.pack(">IIBB3x", columns, rows, bits, colour_type)
+
+
+def png_data(pixels, bits=8):
+    rows = pixels.reshape(len(pixels), -1)
+    if bits < 8:
+        digits = np.unpackbits(rows[..., None], axis=2)[..., 8 - bits :]
+        rows = np.packbits(digits.reshape(len(rows), -1), axis=1)
+    rows = rows.astype(">u2" if bits == 16 else "u1")
+    return zlib.compress(b"".join(b"\0" + row.tobytes() for row in rows))
