@@ -42,7 +42,7 @@ def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> 
     """The readable files among `inputs`. ZIPs stay open for as long as `held` does."""
     if isinstance(inputs, str | os.PathLike) or hasattr(inputs, "read"):
         inputs = [inputs]  # type: ignore[list-item]
-    items: list[Input] = list(inputs)  # type: ignore[arg-type]
+    items: list[Input] = list(inputs)
     if not items:
         raise StackError("(nothing)", "no files were given", SUPPORTED)
     limits.check_entries("the selection", len(items))

@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from importlib import import_module
 from typing import IO, Any
 
 import numpy as np
@@ -23,7 +24,9 @@ _NUMERIC = {"double": "f8", "single": "f4", "logical": "u1"} | {
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
-    from scipy.io import loadmat, whosmat
+    # Untyped, because SciPy's stubs leave out the open files that these functions accept.
+    scipy_io: Any = import_module("scipy.io")
+    loadmat, whosmat = scipy_io.loadmat, scipy_io.whosmat
 
     variables = []
     nested: dict[str, Pixels] = {}

@@ -1,7 +1,7 @@
 """JPEG, BMP, WebP and AVIF, through Pillow."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
@@ -80,13 +80,13 @@ def _open(source: Source, stream: IO[bytes]) -> "Image.Image":
 
     if source.format is Format.AVIF and not AvifImagePlugin.SUPPORTED:
         raise StackError(source.name, "this Pillow cannot read AVIF", "Export it as PNG")
-    image: Image.Image = {
+    plugins: dict[Format, Callable[[IO[bytes]], Image.Image]] = {
         Format.JPEG: JpegImagePlugin.JpegImageFile,
         Format.BMP: BmpImagePlugin.BmpImageFile,
         Format.WEBP: WebPImagePlugin.WebPImageFile,
         Format.AVIF: AvifImagePlugin.AvifImageFile,
-    }[source.format](stream)
-    return image
+    }
+    return plugins[source.format](stream)
 
 
 def _orientation(image: "Image.Image") -> object:

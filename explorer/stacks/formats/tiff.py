@@ -86,6 +86,8 @@ def _open(source: Source) -> Iterator[Any]:
 
 
 def _load(source: Source, tiff: Any, where: int | tuple[int, ...]) -> Pixels:
+    if where == ():
+        return np.asarray(tiff.asarray(key=slice(None)))
     item = locate(tiff, where)
     if not needs_libtiff(item.keyframe):
         return np.asarray(item.asarray())

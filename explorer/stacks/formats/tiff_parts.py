@@ -8,6 +8,7 @@ from typing import Any
 
 from explorer.stacks import limits
 from explorer.stacks.errors import damaged
+from explorer.stacks.formats.ome import own_axes
 from explorer.stacks.formats.tiff_pixels import RAW_PHOTOMETRICS
 from explorer.stacks.signatures import CAMERA_RAW
 from explorer.stacks.sources import unsupported
@@ -16,13 +17,18 @@ from explorer.stacks.survey import Report
 _REDUCED, _MASK = 1, 4
 _SIDE_PICTURES = frozenset({"thumbnail", "label", "macro", "overview", "preview"})
 _THUMBNAIL_SIDE = 256
+_DESCRIBED_KINDS = (
+    *("shaped", "imagej", "ome", "lsm", "stk", "fluoview", "sis", "scanimage", "nih", "mdgel"),
+    *("svs", "scn", "qpi", "ndpi", "bif", "philips"),
+)
 
 
 @dataclass(frozen=True)
 class Part:
     """A page, or a series of pages that the file describes as one array.
 
-    `where` finds it again in the reopened file: a series, a page, or a page and its sub-page.
+    `where` finds it again in the reopened file: a series' index, `(page,)`, `(page, sub-page)`,
+    or `()` for all the pages.
     """
 
     where: int | tuple[int, ...]
@@ -37,7 +43,7 @@ class Part:
 
     @property
     def planes(self) -> int:
-        return prod(self.shape) // max(1, prod(self.page.shape))
+        return prod(self.shape) // max(1, int(self.page.size))
 
 
 def locate(tiff: Any, where: int | tuple[int, ...]) -> Any:
@@ -51,10 +57,7 @@ def list_parts(name: str, tiff: Any, report: Report) -> list[Part]:
     page_count = _count_pages(name, tiff)
     if tiff.pages.first.is_dng:
         raise unsupported(name, CAMERA_RAW)
-    parts = _series(name, tiff, page_count) or _pages(name, tiff, page_count)
-    promised = _promised_planes(tiff)
-    if (present := sum(part.planes for part in parts)) < promised:
-        raise damaged(name, f"{present} of {promised} pages are there")
+    parts = _series(name, tiff, page_count, report) or _pages(name, tiff, page_count)
     kept = [part for part in parts if not _is_marked_as_extra(part)] or parts
     kept = _without_thumbnails(kept)
     if extras := len(parts) - len(kept):
@@ -84,27 +87,47 @@ def _count_pages(name: str, tiff: Any) -> int:
     return len(seen)
 
 
-def _series(name: str, tiff: Any, page_count: int) -> list[Part]:
-    """The arrays that the file's metadata describes, if they account for its pages."""
-    if not tiff.flags - {"uniform", "tiled", "contiguous", "final", "memmappable"}:
+def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]:
+    """The arrays that the file's metadata describes, or none if it does not fit the pages."""
+    if not any(getattr(tiff, f"is_{kind}", False) for kind in _DESCRIBED_KINDS):
         return []
+    if tiff.is_ome and tiff.series[0].kind != "ome":
+        report.note("Files of an OME set are read one after another, in order of their names.")
+        if grid := own_axes(tiff.ome_metadata, name.rpartition("/")[2], page_count):
+            page = _pages(name, tiff, page_count)[0].page
+            return [Part((), grid[0] + page.shape, grid[1] + page.axes, page)]
     parts = []
-    for index, series in enumerate(tiff.series):
-        if series.kind in ("generic", "uniform"):
-            return []
-        if series.dataoffset is None:
-            for page in series:
-                _check_whole(name, tiff, page)
-        elif series.dataoffset + series.nbytes > tiff.filehandle.size:
-            raise damaged(name, "its pixels end early")
+    described = tiff.series[0].kind not in ("generic", "uniform")
+    for index, series in enumerate(tiff.series if described else []):
         parts.append(Part(index, series.shape, series.axes, series.keyframe, series.name))
-    # A description goes stale when another program appends pages.
-    described = sum(part.planes for part in parts)
-    if tiff.series[0].kind in ("imagej", "shaped") and described < page_count:
+    if (described and not all(_is_whole_series(tiff, series) for series in tiff.series)) or (
+        not described and page_count < _imagej_count(tiff)
+    ):
+        # libtiff puts a page's tags after its pixels, and copies descriptions that no longer fit.
+        if tiff.is_ome or tiff.pages.first.offset < tiff.pages.first.dataoffsets[0]:
+            raise damaged(name, "it holds fewer pixels than its description promises")
+        report.note("A TIFF's description did not fit its pages, so the pages were read in turn.")
+        return []
+    planes = sum(part.planes for part in parts)
+    if tiff.series[0].kind in ("imagej", "shaped") and planes < page_count:
+        # Another program may have appended pages.
         pages = _pages(name, tiff, page_count)
-        if sum(part.size == parts[0].size for part in pages) > described:
+        if sum(part.size == parts[0].size for part in pages) > planes:
             return pages
     return parts
+
+
+def _is_whole_series(tiff: Any, series: Any) -> bool:
+    if series.dataoffset is not None:
+        end = series.dataoffset + series.nbytes
+        tags_inside = series.dataoffset < series.keyframe.offset < end
+        return bool(end <= tiff.filehandle.size and not tags_inside)
+    try:
+        pages = list(series)
+    except IndexError:
+        return False
+    enough = len(pages) * series.keyframe.size >= series.size
+    return enough and all(page is not None and _is_whole(tiff, page) for page in pages)
 
 
 def _pages(name: str, tiff: Any, page_count: int) -> list[Part]:
@@ -117,22 +140,19 @@ def _pages(name: str, tiff: Any, page_count: int) -> list[Part]:
         for where, found in places:
             if found.photometric in RAW_PHOTOMETRICS:
                 raise unsupported(name, CAMERA_RAW)
-            _check_whole(name, tiff, found)
+            if not _is_whole(tiff, found):
+                raise damaged(name, f"the pixels of page {index + 1} end early")
             parts.append(Part(where, found.shape, found.axes, found))
     return parts
 
 
-def _check_whole(name: str, tiff: Any, page: Any) -> None:
-    if page is None:
-        raise damaged(name, "pages that its description lists are missing")
+def _is_whole(tiff: Any, page: Any) -> bool:
     segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
-    if len(segments) < prod(page.keyframe.chunked) or any(
-        offset + length > tiff.filehandle.size for offset, length in segments
-    ):
-        raise damaged(name, "its pixels end early")
+    inside = all(offset + length <= tiff.filehandle.size for offset, length in segments)
+    return inside and len(segments) >= prod(page.keyframe.chunked)
 
 
-def _promised_planes(tiff: Any) -> int:
+def _imagej_count(tiff: Any) -> int:
     """ImageJ may put all frames behind one page, where only this count shows a cut."""
     if tiff.is_ome or not tiff.is_imagej:
         return 1
