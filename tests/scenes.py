@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from PIL import Image, ImageDraw
 from scipy import ndimage
 from skimage import color, data, transform
 
@@ -30,6 +31,18 @@ def best_median_psnr(clean: np.ndarray, noisy: np.ndarray) -> float:
     windows = [(1, 3, 3), (3, 3, 3)]
     candidates = [ndimage.median_filter(noisy, size, axes=(0, 1, 2)) for size in windows]
     return max(psnr(clean, each) for each in [*candidates, np.median(noisy, axis=0)])
+
+
+def lettering(seed: int, *, smooth: bool) -> np.ndarray:
+    """A page of small random letters, with strokes one pixel wide."""
+    rng = np.random.default_rng(seed)
+    page = Image.new("L", (128, 128), 255)
+    pen = ImageDraw.Draw(page)
+    pen.fontmode = "L" if smooth else "1"
+    for top in range(0, 128, 13):
+        letters = rng.choice(list("abcdefghij klmn.opqrs tuvwxyz,ABC"), 30)
+        pen.text((2, top), "".join(letters), fill=0)
+    return np.asarray(page) / 255
 
 
 def _sliding(picture: np.ndarray, corners: list[tuple[int, int]], side: int = 128) -> np.ndarray:

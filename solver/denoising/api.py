@@ -10,11 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.denoising.chunks import cut
+from solver.denoising.filters import spatial_median
 from solver.denoising.passes import STEPS, clean_block
 
 MAX_STRENGTH = 10.0
 # In units of a chunk's spread. Squares of larger values would swamp float32 sums.
 _LARGEST = 1e6
+
+
+class _Stopped(Exception):
+    """Carries a stop out through loops and generators, which would mistake a `StopIteration`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +118,10 @@ def separate_noise(
         nonlocal steps
         steps += 1
         if progress is not None:
-            progress(min(steps / STEPS, len(levels) + 0.99) / len(chunks))
+            try:
+                progress(min(steps / STEPS, len(levels) + 0.99) / len(chunks))
+            except StopIteration:
+                raise _Stopped from None
 
     stopped = False
     for chunk in chunks:
@@ -122,7 +130,7 @@ def separate_noise(
         if not stopped:
             try:
                 values, found, level = _clean_chunk(values, float(strength), bool(still), tick)
-            except StopIteration:
+            except _Stopped:
                 stopped = True
             else:
                 outliers[chunk.box] |= found & (shares >= 0.125)
@@ -151,6 +159,10 @@ def _clean_chunk(
         tick()
         return values, np.zeros(values.shape, bool), 0.0
     spread = np.quantile(distances, 0.75)
+    # On a mostly blank page that is only the noise, so look at the ink too, but not at specks.
+    sample = np.moveaxis(centred[:: max(1, len(centred) // 3)], -1, 1) / spread
+    ink = np.abs(spatial_median(sample.clip(-1e3, 1e3).astype(np.float32)))
+    spread *= max(1.0, float(np.quantile(ink, 0.995)) / 3)
     bounded = centred.clip(-_LARGEST * spread, _LARGEST * spread)
     block = np.ascontiguousarray(np.moveaxis(bounded / spread, -1, 1), dtype=np.float32)
 

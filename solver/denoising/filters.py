@@ -15,7 +15,7 @@ def mirror(block: Block, reach: int) -> Block:
     return np.pad(block, [(0, 0)] * (block.ndim - 2) + [(reach, reach)] * 2, mode="reflect")
 
 
-def box_mean(block: Block, side: int) -> Block:
+def box_mean(block: Block | Mask, side: int) -> Block:
     """The mean of each pixel's side × side neighbourhood.
 
     Summed afresh for each pixel: a running sum would carry a wild value's rounding error along.

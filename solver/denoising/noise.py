@@ -6,6 +6,7 @@ ones measure, so that the choice does not bias the measurement.
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,6 +97,20 @@ def measure_noise(block: Block, filled: Block, still: bool) -> NoiseModel:
     return NoiseModel(tuple(curves), spectrum, gains[:, None, None, None])
 
 
+def photon_step(block: Block) -> float:
+    """The step of one count if the darkest values look counted, else 0. A lone photon is signal."""
+    values, counts = np.unique(block[len(block) // 2], return_counts=True)
+    if len(values) < 3 or not 3 * counts[0] > counts[1] > counts[2]:
+        return 0.0
+    first, second = np.diff(values[:3])
+    return float(first) if abs(second - first) < 0.01 * first else 0.0
+
+
+def is_starved(block: Block) -> bool:
+    """Whether pixels count under one photon on average, so that a frame is only scattered dots."""
+    return bool(block.mean() - block.min() < photon_step(block))
+
+
 def _whole_tiles(block: Block) -> Block:
     """Tiles that need no padding, since mirrored noise is not white. Small frames give more."""
     rows, columns = block.shape[2:]
@@ -115,7 +130,7 @@ def _thin_frame_variance(block: Block) -> float:
     for axis in (0, 2, 3):
         if block.shape[axis] >= 3:
             differences, gain = np.diff(differences, 2, axis=axis), 6 * gain
-    if gain == 1 or differences.size < 8:
+    if gain == 1 or differences.size < 27:
         return 0.0
     return float((1.4826 * np.median(np.abs(differences))) ** 2 / gain)
 
@@ -135,7 +150,8 @@ def _frame_gains(spectra: Block) -> Block:
     )
     usual = np.sort(high)[(len(high) - 1) // 2]
     noisier = (high > 2 * usual) & (middle < 1.5 * high) & (usual > TINY**2)
-    return np.sqrt(np.where(noisier, high / (usual + TINY**2), 1).clip(1, 1e4)).astype(np.float32)
+    ratios = np.where(noisier, high / (usual + TINY**2), 1).clip(1, 1e4)
+    return np.asarray(np.sqrt(ratios), dtype=np.float32)
 
 
 def _frames_share_a_scene(spectra: Block) -> bool:
@@ -166,7 +182,7 @@ def _curve(
     excess = (middle - high).clip(0)
     likely = (high - excess / (_TEXTURE_FALL - 1)).clip(0)
     least, most = (high - excess).clip(0), high.copy()
-    for index in np.flatnonzero(middle > 1.5 * high):
+    for index in np.flatnonzero(middle > 1.25 * high):
         # Print is nearly as sharp as noise, but unlike noise it leaves calm gaps.
         calm = _calmest_variance(tiles[groups[index]])
         likely[index], least[index], most[index] = (
@@ -179,6 +195,10 @@ def _curve(
     leverage = np.average((at - centre) ** 2, weights=trust) + 0.01
     slope = np.average((at - centre) * (likely - level), weights=trust) / leverage
     variance = np.clip(level + slope * (at - centre), least, most)
+    # Fine texture of one brightness can pass for noise, but noise makes no such bump in the curve.
+    for first, last in combinations(range(len(at)), 2):
+        chord = np.interp(at[first:last], at[[first, last]], high[[first, last]])
+        variance[first:last] = np.minimum(variance[first:last], 4 * chord)
 
     ends = np.array([min(brightness.min(), at[0]), max(brightness.max(), at[-1])])
     outer = variance[[0, -1]]

@@ -1,11 +1,13 @@
 """The passes that clean one block: align, find the outliers, fill them in, shrink the noise."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
 
 from solver.denoising.alignment import find_shifts, shifted
+from solver.denoising.blatant import patch_blatant
 from solver.denoising.filters import (
     TINY,
     Block,
@@ -14,27 +16,36 @@ from solver.denoising.filters import (
     median_of_other_frames,
     spatial_median,
 )
-from solver.denoising.noise import measure_noise
+from solver.denoising.noise import is_starved, measure_noise
 from solver.denoising.patches import find_static, find_strays, find_visitors
 from solver.denoising.shrinkage import keep_large, keep_outstanding, shrink, wiener
-from solver.denoising.specks import find_stuck, outlier_odds, take_census
+from solver.denoising.specks import outlier_odds, take_census
 
 # Tilings averaged in each pass.
 _FINDING = (2, 2, 2)
-_FILLING = (2, 2, 4)
+_GUIDING = 4
 _FINISHING = 8
+# Filling in starts coarse: extra noise is assumed, so that a poor stand-in is not reproduced.
+_DOUBTS = (0.2, 0.1, 0.05, 0.025)
 # How often `clean_block` calls `tick`.
-STEPS = 3 + sum(_FINDING) + sum(_FILLING) + _FINISHING
+STEPS = 3 + sum(_FINDING) + len(_DOUBTS) + _GUIDING + _FINISHING
 
 # Any run of these lies spread out, so that one tiling's rims fall in the next one's middles.
-_OFFSETS = ((0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5))
-_OFFSETS += ((0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1))
+_OFFSETS = [(0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5)]
+_OFFSETS += [(0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1)]
 
 
 def clean_block(
     block: Block, strength: float, still: bool, tick: Callable[[], None]
 ) -> tuple[Block, Mask, float]:
     """Return the estimate, the outliers and the typical standard deviation of the noise."""
+    # A repeated frame, common in GIFs, agrees with its twin as if there were no noise.
+    fresh = np.r_[True, (block[1:] != block[:-1]).any(axis=(1, 2, 3))]
+    if 3 <= np.count_nonzero(fresh) <= 0.8 * len(block):
+        estimate, outliers, level = clean_block(block[fresh], strength, still, tick)
+        source = np.cumsum(fresh) - 1
+        return estimate[source], outliers[source], level
+
     order = cycle(_OFFSETS)
 
     def offsets(count: int) -> Iterator[tuple[int, int]]:
@@ -43,38 +54,44 @@ def clean_block(
             yield offset
 
     tick()
+    block, blatant = patch_blatant(block)
     smooth = spatial_median(block)
-    stuck = np.broadcast_to(find_stuck(block), block.shape)
     shifts = find_shifts(smooth)
-    block, smooth, stuck = (shifted(each, shifts) for each in (block, smooth, stuck))
-    block = np.where(stuck, smooth, block)
+    block, smooth = shifted(block, shifts), shifted(smooth, shifts)
     strays = find_strays(smooth)[:, None, None, None]
-    certain = stuck | strays
+    certain = shifted(blatant, shifts) | strays
     tick()
     estimate, difference, patches = _start(block, smooth, strays, still)
+    # Scattered photons look like static, and learned factors would follow the single dots.
+    starved = is_starved(block)
+    patches &= not starved
+    model = partial(shrink, learn=not starved)
     tick()
-    census = take_census(block, difference, patches)
-    chance = np.maximum(_first_suspects(block, estimate, patches), certain)
+    census = take_census(block, smooth, difference, patches)
+    chance = np.maximum(_first_suspects(block, estimate, patches) * census.possible, certain)
 
     def filled() -> Block:
         return np.asarray((1 - chance) * block + chance * estimate)
 
     noise = measure_noise(filled(), chance, still)
     for count in _FINDING:
-        estimate = shrink(filled(), noise, keep_outstanding, offsets(count))
+        estimate = model(filled(), noise, keep_outstanding, offsets(count))
         chance = outlier_odds(block, estimate, chance, noise.of_pixels(estimate), census, patches)
         chance = np.maximum(chance, certain)
 
     noise = measure_noise(filled(), chance, still)
-    for count in _FILLING:
-        estimate = shrink(filled(), noise, keep_large, offsets(count), strength=strength or 1)
-    level = float(np.sqrt(np.median(noise.of_pixels(estimate[..., ::4, ::4]))))
+    if (chance > 0.5).any():
+        for doubt in _DOUBTS:
+            estimate = model(filled(), noise, keep_large, offsets(1), doubt=doubt)
+        estimate = _borrow(block, estimate, 1 - chance, noise.of_pixels(estimate))
+    estimate = model(filled(), noise, keep_large, offsets(_GUIDING), strength=strength or 1)
+    level = float(np.sqrt(np.median(noise.of_pixels(estimate[..., ::4, ::4]).mean((1, 2, 3)))))
     outliers = chance > 0.5
     if strength == 0:
         estimate = np.where(outliers, estimate, block)
     else:
         last = offsets(_FINISHING)
-        estimate = shrink(filled(), noise, wiener, last, strength=strength, guide=estimate)
+        estimate = model(filled(), noise, wiener, last, strength=strength, guide=estimate)
     return shifted(estimate, -shifts), shifted(outliers, -shifts), level
 
 
@@ -92,10 +109,21 @@ def _start(
     difference = block - others
     corrected = others + spatial_median(difference)
     closer = box_mean(np.abs(block - corrected) - np.abs(block - smooth), 7) < 0
-    patches = find_static(difference) | strays
+    patches = find_static(block, difference) | strays
     if still:
         patches |= find_visitors(difference)
     return np.where(patches, others, np.where(closer, corrected, smooth)), difference, patches
+
+
+def _borrow(block: Block, estimate: Block, trust: Block, noise: Block) -> Block:
+    """Where the frames agree to within the noise and the estimate does not, take their mean."""
+    if len(block) < 3:
+        return estimate
+    witnesses = trust.sum(axis=0)
+    mean = (trust * block).sum(axis=0) / (witnesses + TINY)
+    scatter = box_mean((trust * (block - mean) ** 2).sum(axis=0), 3)
+    agree = (scatter < 1.5 * box_mean(witnesses - 1, 3) * noise) & (witnesses > 1.5)
+    return np.where(agree & ((estimate - mean) ** 2 > 4 * noise), mean, estimate)
 
 
 def _first_suspects(block: Block, estimate: Block, patches: Mask) -> Block:

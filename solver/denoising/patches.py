@@ -4,20 +4,28 @@ Inside a patch the neighbouring pixels are wrong too, so only the other frames c
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.denoising.filters import TINY, Block, Mask, box_mean, frame_median
 
 # Next-door pixels of static differ as much as distant ones (1). In fine texture it is about 0.5.
 _WHITE = 0.8
+# Steps smaller than this share of the spread are grain, which shrinkage deals with.
+_LOUD = 0.8
 
 
-def find_static(difference: Block) -> Mask:
-    """Where a frame's difference from the others is both unusually rough and patternless."""
-    near = [np.abs(difference - np.roll(difference, 1, axis)) for axis in (-1, -2)]
-    roughness = box_mean(np.minimum(*(step.mean(axis=1, keepdims=True) for step in near)), 3)
+def _steps(field: Block, axis: int, length: int) -> Block:
+    """How much the field changes over `length` pixels, averaged over the channels."""
+    change = np.roll(field, -(length // 2), axis) - np.roll(field, length - length // 2, axis)
+    return np.asarray(np.abs(change).mean(axis=1, keepdims=True))
+
+
+def find_static(block: Block, difference: Block) -> Mask:
+    """Where a frame, and its difference from the others, is unusually rough and patternless."""
+    near = [np.minimum(_steps(block, axis, 1), _steps(difference, axis, 1)) for axis in (-1, -2)]
+    both = np.minimum(*near)
+    roughness = box_mean(both, 3)
     usual = box_mean(frame_median(roughness), 5) + TINY
-    dense = box_mean(np.minimum(*near).mean(axis=1, keepdims=True) > 4 * usual, 7) > 0.17
+    dense = box_mean(both > np.maximum(4 * usual, _LOUD), 7) > 0.15
     rough = box_mean(dense & (box_mean(roughness, 5) > 2.5 * usual), 5) > 0.7
     if not rough.any():
         return rough
@@ -29,14 +37,15 @@ def find_static(difference: Block) -> Mask:
     labels, count = ndimage.label(rough, within_frame)
     inside = labels[rough]
 
-    def total(steps: Block) -> NDArray[np.float64]:
-        return np.bincount(inside, steps.mean(axis=1, keepdims=True)[rough], count + 1)
-
     white = np.ones(count + 1, bool)
-    for axis, step in zip((-1, -2), near, strict=True):
-        far = np.abs(np.roll(difference, -1, axis) - np.roll(difference, 2, axis))
-        white &= total(step**2) > _WHITE * total(far**2)
-    return box_mean(white[labels], 9) > 0
+    for axis in (-1, -2):
+        close, far = (
+            np.bincount(inside, _steps(block, axis, length)[rough] ** 2, count + 1)
+            for length in (1, 3)
+        )
+        white &= close > _WHITE * far
+    # Grown, then shrunk by less: that closes the holes and takes in the rim.
+    return np.asarray(box_mean(box_mean(white[labels], 21) == 0, 7) == 0)
 
 
 def find_visitors(difference: Block) -> Mask:
@@ -51,12 +60,21 @@ def find_strays(smooth: Block) -> Mask:
     count = len(smooth)
     if count < 4 or smooth[0, 0].size < 256:
         return np.zeros(count, bool)
-    frames = smooth.mean(axis=1).reshape(count, -1)
-    frames = frames - frames.mean(axis=1, keepdims=True)
-    lengths = np.linalg.norm(frames, axis=1, keepdims=True)
-    frames /= lengths + TINY
-    likeness = np.abs(frames @ frames.T)
-    np.fill_diagonal(likeness, 0)
-    closest = likeness.max(axis=1)
+    grey = smooth.mean(axis=1)
+    layout = _closest_likeness(grey - np.median(grey[:, ::2, ::2], axis=(1, 2), keepdims=True))
+    detail = _closest_likeness(grey - box_mean(grey, 9))
+    unlike = (layout < 0.75 * np.median(layout)) & (
+        detail < min(0.2, 0.5 * float(np.median(detail)))
+    )
+    related = np.median(layout) > 0.7 or np.median(detail) > 0.4
     # A blank frame is left alone: it may be a dark frame or the start of a fade.
-    return np.asarray((closest < 0.6) & (np.median(closest) > 0.9) & (lengths[:, 0] > 1e-3))
+    return np.asarray(unlike & related & (np.ptp(grey, axis=(1, 2)) > TINY))
+
+
+def _closest_likeness(frames: Block) -> Block:
+    """Each frame's best correlation with another: of signs only, which a patch cannot dominate."""
+    signs = (np.sign(frames) * (np.abs(frames) > TINY)).reshape(len(frames), -1)
+    signs /= np.linalg.norm(signs, axis=1, keepdims=True) + TINY
+    likeness = np.abs(signs @ signs.T)
+    np.fill_diagonal(likeness, 0)
+    return np.asarray(likeness.max(axis=1))

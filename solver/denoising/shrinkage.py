@@ -7,20 +7,22 @@ import numpy as np
 from solver.denoising.filters import TINY, Block
 from solver.denoising.noise import NoiseModel
 from solver.denoising.tiles import (
+    AREA,
     SIDE,
     Tiling,
-    frame_factors,
+    cosines,
     from_spectra,
     mix_frames,
+    shared_frame_factors,
     to_spectra,
 )
 
-# (core, guide's core, noise variance) → the factor that each core entry is multiplied by.
+# (core, noise variance) → the number that each core entry is multiplied by.
 Rule = Callable[[Block, Block], Block]
 
 # A tile's rim is estimated worse than its middle, so it counts for less.
 _WINDOW = np.outer(np.kaiser(SIDE, 2), np.kaiser(SIDE, 2)).ravel().astype(np.float32)
-_THRESHOLD = 3.0
+_THRESHOLD = 2.9
 _WARY_THRESHOLD = 3.3
 
 
@@ -37,7 +39,7 @@ def keep_outstanding(core: Block, variance: Block) -> Block:
     squares = core**2
     ordered = np.sort(squares.reshape(len(core), -1), axis=1)
     typical = 1.4826**2 * ordered[:, ordered.shape[1] // 2, None, None, None]
-    return (squares > _WARY_THRESHOLD**2 * np.maximum(variance, typical)).astype(np.float32)
+    return np.asarray(squares > _WARY_THRESHOLD**2 * np.maximum(variance, typical), np.float32)
 
 
 def wiener(core: Block, variance: Block) -> Block:
@@ -53,21 +55,33 @@ def shrink(
     offsets: Iterable[tuple[int, int]],
     *,
     strength: float = 1.0,
+    doubt: float = 0.0,
     guide: Block | None = None,
+    learn: bool = True,
 ) -> Block:
-    """Denoise a block once per offset and average. A `guide` supplies factors and shrinkage."""
+    """Denoise a block once per offset and average.
+
+    `doubt` is noise assumed on top of the model's. A `guide`, an earlier estimate, decides the
+    factors and the shrinkage in the block's place. Without `learn` the frame factor is cosines.
+    """
     total = np.zeros_like(block)
     weights = np.zeros_like(block[:1, :1])
     gains = noise.frame_gains[..., 0]
+    # A frame smaller than a tile is mirrored to fill it, which piles its noise on fewer entries.
+    copies = AREA / np.minimum(block.shape[2:], SIDE).prod()
+    fixed = cosines(len(block))[None]
     for offset in offsets:
         tiling = Tiling(block.shape[2:], offset)
         tiles = tiling.cut(block)
-        variance = noise.of_core(tiles) * np.float32(strength**2) + np.float32(TINY**2)
+        variance = noise.of_core(tiles) * np.float32(copies * strength**2) + np.float32(
+            TINY**2 + doubt**2
+        )
         # Each tile's mean is set aside, so that it neither steers the factors nor is shrunk.
         mean = tiles.mean(axis=(1, 3), keepdims=True)
         spectra = to_spectra((tiles - mean) / gains)
         guiding = spectra if guide is None else to_spectra((tiling.cut(guide) - mean) / gains)
-        factors = frame_factors(guiding)
+        # A handful of pixels is too few to learn from.
+        factors = shared_frame_factors(guiding, tiling.grid) if learn and copies < 4 else fixed
         core = mix_frames(factors.mT, spectra)
         kept = rule(core if guide is None else mix_frames(factors.mT, guiding), variance)
         tiles = from_spectra(mix_frames(factors, core * kept)) * gains + mean

@@ -14,53 +14,74 @@ from solver.denoising.filters import (
     Block,
     Mask,
     box_mean,
-    frame_median,
     neighbour_range,
     spatial_median,
 )
+from solver.denoising.noise import photon_step
 
 # Degrees of freedom of Student's t for honest residuals, whose tails are heavier than Gaussian.
 _TAIL = 6
 _RAREST = 1e-7
+_COMMON = 0.002
 _WINDOW = 5
 
 
 @dataclass(frozen=True)
 class Census:
-    """How common specks are in each frame, and the exact values that many share, with rates."""
+    """What is known of the specks before any model is fitted."""
 
-    rates: Block
-    favourites: dict[float, float]
+    rates: Block  # Their share of each frame, the favourites aside.
+    favourites: dict[float, float]  # Exact values that many have, such as white, with their shares.
+    possible: Mask  # Where one may be at all.
 
 
-def take_census(block: Block, difference: Block | None, patches: Mask) -> Census:
+def take_census(block: Block, smooth: Block, difference: Block | None, patches: Mask) -> Census:
     """Count specks in the frames, or in their `difference` from the others if that is calmer."""
     views = []
     for field in [block] if difference is None else [block, difference]:
         low, high = neighbour_range(field)
         calm_range = np.quantile((high - low)[..., ::3, ::3], 0.15, axis=(1, 2, 3), keepdims=True)
         views.append((float(calm_range.mean()), field, low, high, calm_range))
-    _, field, low, high, calm_range = min(views, key=lambda view: view[0])
+    # Blank paper is calm in either view; the difference is then the one that is calm on ink too.
+    _, field, low, high, calm_range = min(reversed(views), key=lambda view: view[0])
     calm = (high - low <= calm_range + TINY) & ~patches
-    margin = 1.5 * calm_range + 0.1
-    specks = calm & ((field > high + margin) | (field < low - margin))
+    margin = np.maximum(1.5 * calm_range + 0.1, 4.5 * photon_step(block))
+    excess = np.maximum(field - high, low - field)
+    specks = calm & (excess > margin)
+    darkest, brightest = smooth.min(), smooth.max()
+    beyond = np.abs(block - (darkest + brightest) / 2) > max(brightest - darkest, 4)
+    if _are_details(field, excess, specks, calm, patches):
+        return Census(np.full_like(calm_range, _RAREST), {}, beyond | patches)
 
     favourites = {}
     values, counts = np.unique(block[specks], return_counts=True)
     for index in np.argsort(-counts, kind="stable")[:2]:
         value = values[index]
-        if counts[index] < max(5, 0.15 * counts.sum()):
+        if counts[index] < max(3, 0.15 * counts.sum()):
             break
         would_be = field + (value - block)
         visible = calm & ((would_be > high + margin) | (would_be < low - margin))
-        if (rate := counts[index] / np.count_nonzero(visible)) > 0.003:
+        if (rate := counts[index] / max(int(visible.sum()), int(counts[index]))) > _COMMON / 5:
             favourites[float(value)] = float(rate)
             specks &= block != value
 
     seen, looked = (mask.sum(axis=(1, 2, 3), keepdims=True) for mask in (specks, calm))
     # A small frame's own count is unreliable, so it leans on the whole block's.
     rates = (seen + 100 * seen.sum() / (looked.sum() + 1)) / (looked + 100)
-    return Census((2 * rates).clip(_RAREST, 0.5).astype(np.float32), favourites)
+    # Rare specks hardly ever touch, so there a cluster is real: a moving object's corner, say.
+    possible = (rates > _COMMON) | (excess > 0.1) | beyond | patches
+    possible |= np.isin(block, list(favourites))
+    # Doubled, for the specks too faint to count.
+    return Census((2 * rates).clip(_RAREST, 0.5).astype(np.float32), favourites, possible)
+
+
+def _are_details(field: Block, excess: Block, specks: Mask, calm: Mask, patches: Mask) -> bool:
+    """Whether the few specks are the full stops of a picture that is full of strokes as sharp."""
+    rate = np.count_nonzero(specks) / max(np.count_nonzero(calm), 1)
+    if not 0 < rate < 0.015:
+        return False
+    sharp = np.abs(field - spatial_median(field)) > 0.7 * np.median(excess[specks])
+    return bool((sharp & ~patches).mean() > 5 * rate)
 
 
 def outlier_odds(
@@ -76,6 +97,9 @@ def outlier_odds(
     wild = np.sqrt(width) / (2 * (width + squares))
     rate = np.where(patches, np.float32(0.5), census.rates)
     chance = rate * wild / (rate * wild + (1 - rate) * honest + 1e-35)
+    if len(block) >= 6:
+        # Chance does not strike one pixel in every frame: there, it is the estimate that is wrong.
+        chance *= (chance.mean(axis=0) < 0.8) | (squares > width * 4)
 
     for value, hit in census.favourites.items():
         # Saturated highlights have the value of salt too, but only where the estimate is near it.
@@ -83,7 +107,9 @@ def outlier_odds(
         natural = np.count_nonzero(struck & near) / (np.count_nonzero(near) + 20)
         explained = max(natural - 2 * hit, 0) * closeness[struck]
         chance[struck] = hit / (hit + explained)
-    return np.asarray(chance, dtype=np.float32)
+    # Even a small share of a wild value would show.
+    chance[chance > 0.95] = 1
+    return np.asarray(chance * census.possible, dtype=np.float32)
 
 
 def _residual_variance(squares: Block, trust: Block, noise: Block, patches: Mask) -> Block:
@@ -94,31 +120,9 @@ def _residual_variance(squares: Block, trust: Block, noise: Block, patches: Mask
         box_mean(trust, _WINDOW) - own * trust + 0.05
     )
     if len(squares) < 3:
-        return beside
+        return np.asarray(beside)
     weighted, trust = box_mean(weighted, 3), box_mean(trust, 3)
     elsewhen = ((weighted.sum(axis=0) - weighted).clip(0) + 0.05 * noise) / (
         trust.sum(axis=0) - trust + 0.05
     )
-    return np.where(patches, elsewhen, (beside + elsewhen) / 2)
-
-
-def find_stuck(block: Block) -> Mask:
-    """Sensor pixels that are far off in every frame, as a mask of one frame.
-
-    The frames agree on these, so only their sharpness gives them away: a lens spreads even a star
-    over its neighbours.
-    """
-    usual = frame_median(block)
-    low, high = neighbour_range(usual)
-    excess = np.maximum(usual - high, low - usual)
-    calm = np.median(high - low)
-    blatant = excess > 6 * np.maximum(high - low, calm) + 0.2
-    if len(block) < 3 or calm <= TINY or not blatant.any():
-        return np.zeros(usual.shape, bool)
-    # In print and line art, lone dots come with many strokes that are just as sharp.
-    sharp = np.abs(usual - spatial_median(usual)) > 0.7 * np.median(excess[blatant])
-    if np.count_nonzero(sharp) > 5 * np.count_nonzero(blatant):
-        return np.zeros(usual.shape, bool)
-    if np.count_nonzero(blatant) < 5:
-        return np.asarray(blatant)
-    return np.asarray(excess > 1.5 * np.maximum(high - low, 2 * calm) + 0.2)
+    return np.asarray(np.where(patches, elsewhen, (beside + elsewhen) / 2))

@@ -1,7 +1,7 @@
 """Cut a block into tiles, and take tiles to their Tucker cores and back.
 
-A tile is frames × channels × 8 × 8. Its frame factor is learned from the tile. Its other factors
-are cosines: learned ones scored no better, and they bend towards any outlier still in the tile.
+A tile is frames × channels × 8 × 8. Its frame factor is learned from the data. Its other factors
+are cosines, since learned ones scored no better.
 """
 
 from dataclasses import dataclass
@@ -78,6 +78,16 @@ def frame_factors(spectra: Block) -> Block:
     """Each tile's least-squares frame factor, (tiles, frames, frames), weakest column first."""
     unfolded = spectra.reshape(*spectra.shape[:2], -1)
     return np.asarray(np.linalg.eigh(unfolded @ unfolded.mT)[1], dtype=np.float32)
+
+
+def shared_frame_factors(spectra: Block, grid: tuple[int, int]) -> Block:
+    """The same, fitted to each 2 × 2 group of tiles: a quarter of the work, and steadier."""
+    (down, across), count = grid, spectra.shape[1]
+    unfolded = spectra.reshape(down, across, count, -1)
+    grams = np.pad(unfolded @ unfolded.mT, [(0, down % 2), (0, across % 2), (0, 0), (0, 0)])
+    grams = grams[::2] + grams[1::2]
+    factors = np.linalg.eigh(grams[:, ::2] + grams[:, 1::2])[1].astype(np.float32)
+    return factors[np.arange(down)[:, None] // 2, np.arange(across) // 2].reshape(-1, count, count)
 
 
 def mix_frames(matrices: Block, spectra: Block) -> Block:
