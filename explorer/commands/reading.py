@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -49,7 +50,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 def read_from_arguments(args: argparse.Namespace) -> LoadedStack:
     """Read the stack, and say on stderr what was read and what was left out."""
     try:
-        loaded = read_stack(args.files, **{key: getattr(args, key) for key in _KEYWORDS})
+        # Pillow warns of broken metadata, in several lines that the user can do nothing about.
+        with warnings.catch_warnings(action="ignore"):
+            loaded = read_stack(args.files, **{key: getattr(args, key) for key in _KEYWORDS})
     except StackError as error:
         remedy = re.sub(rf"\b({'|'.join(_KEYWORDS)})=", lambda m: f"{_flag(m[1])} ", error.remedy)
         raise StackError(error.name, error.cause, remedy) from error

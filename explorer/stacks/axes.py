@@ -38,6 +38,9 @@ def name_axes(
     choice = Choice("frame_axis", options, guess)
     answer = settle(name, choice, asked_axis(request, len(shape)), report, doubt=doubt)
     frame_axis = answer if isinstance(answer, int) else None
+    habit = len(shape) - 1 if frames_last else 0
+    if request.frame_axis is None and frame_axis not in (None, habit) and shape[habit] > 1:
+        report.note(f"Axis {frame_axis} was taken to count the frames, going by the array's shape.")
     return _letters(shape, frame_axis, frames_last), frame_axis
 
 

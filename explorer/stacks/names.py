@@ -42,6 +42,17 @@ def natural_key(name: str) -> tuple[list[list[str | int]], str]:
     return [[int(run) if i % 2 else run for i, run in enumerate(part)] for part in runs], name
 
 
+def has_signs_or_decimals(names: Sequence[str]) -> bool:
+    """Whether natural order, which knows only whole numbers, may not be the order meant."""
+    fractions = {len(found[1]) for name in names if (found := re.search(r"\d\.(\d+)", name))}
+    return len(fractions) > 1 or any(re.search(r"(^|[_=/])-\d", name) for name in names)
+
+
+def family(name: str) -> str:
+    """What names share when they differ only in their numbers: frame7 gives frame*."""
+    return re.sub(r"\d+", "*", name)
+
+
 def is_stray(name: str) -> bool:
     """Whether a relative path is hidden, or was left by an operating system."""
     parts = name.casefold().split("/")

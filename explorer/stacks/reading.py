@@ -11,7 +11,7 @@ from explorer.stacks.assembly import Fit, agree, assemble
 from explorer.stacks.choices import Choice, Request
 from explorer.stacks.errors import NoPicturesError, StackError, blaming
 from explorer.stacks.formats import READERS
-from explorer.stacks.names import numbered, printable
+from explorer.stacks.names import has_signs_or_decimals, numbered, printable
 from explorer.stacks.pixels import Pixels
 from explorer.stacks.quiet import quiet_decoders
 from explorer.stacks.sources import Input, Source, gather
@@ -85,6 +85,8 @@ def read_stack(
         frames = assemble(surveys, headers, target, report)
     if len(folders := {name.rpartition("/")[0] for name, _ in surveys}) > 1:
         report.note(f"The files come from {len(folders)} folders, which were read in turn.")
+    if len(surveys) > 1 and has_signs_or_decimals([name for name, _ in surveys]):
+        report.note("Minus signs and decimal points in names do not count in their order.")
     return LoadedStack(
         frames,
         names=tuple(printable(header.name) for header in headers),

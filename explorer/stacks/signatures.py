@@ -59,7 +59,7 @@ _SIGNATURES: list[tuple[bytes, Format | Unsupported]] = [
     (rb"PK(\x03\x04|\x05\x06|\x07\x08)", Format.ZIP),
     (rb"....ftypavi[fs]", Format.AVIF),
     (rb"....ftyp(he[iv][cxms]|m[is]f1)", _HEIC),
-    (rb"....(ftyp|moov|mdat|wide\0)|RIFF....AVI |\x1aE\xdf\xa3|FLV\x01|OggS", VIDEO),
+    (rb"....(ftyp....|moov|mdat|wide\0)|RIFF....AVI |\x1aE\xdf\xa3|FLV\x01|OggS", VIDEO),
     (rb"\0\0\x01[\xb3\xba]|0&\xb2u|LUCAM-RECORDER", VIDEO),
     (rb"\0\0\0\x0cjP  |\xffO\xffQ", Unsupported("a JPEG 2000 picture", _EXPORT)),
     (rb"\0\0\0\x0cJXL |\xff\x0a", Unsupported("a JPEG XL picture", _EXPORT)),

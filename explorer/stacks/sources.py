@@ -12,7 +12,7 @@ from typing import IO
 
 from explorer.stacks import limits
 from explorer.stacks.errors import StackError, blaming, damaged
-from explorer.stacks.names import is_stray, natural_key, promises_pictures
+from explorer.stacks.names import family, is_stray, natural_key, promises_pictures
 from explorer.stacks.signatures import CAMERA_RAW, HEAD_BYTES, Format, Unsupported, identify
 from explorer.stacks.survey import Report
 
@@ -191,7 +191,7 @@ class _Finder:
                 return
             if any(member.flag_bits & 1 for member in members):
                 raise StackError(source.name, "the ZIP is encrypted", "Unpack it with its password")
-            if members and all(_is_bare_npy(member.filename) for member in members):
+            if _is_npz(source.name, [member.filename for member in members]):
                 self._sources.append(replace(source, format=Format.NPZ))
                 return
             self._unpacked += sum(member.file_size for member in members)
@@ -231,8 +231,13 @@ def _unpack(open_member: Opener, size: int) -> IO[bytes]:
         return io.BytesIO(stream.read(size))
 
 
-def _is_bare_npy(name: str) -> bool:
-    return name.endswith(".npy") and "/" not in name and not is_stray(name)
+def _is_npz(name: str, members: list[str]) -> bool:
+    """An .npz is a ZIP of .npy files, but its arrays are alternatives and not parts of a whole."""
+    arrays = [m for m in members if m.endswith(".npy") and not is_stray(m)]
+    if name.lower().endswith(".npz"):
+        return bool(arrays)
+    one_run = name.lower().endswith(".zip") and len(set(map(family, arrays))) == 1
+    return bool(arrays) and arrays == members and not one_run
 
 
 def _in_preview_folder(name: str) -> bool:

@@ -11,6 +11,7 @@ from numpy.lib import format as npy_format
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
 from explorer.stacks.formats.variables import Variable, survey_variables
+from explorer.stacks.names import is_stray
 from explorer.stacks.pixels import Pixels
 from explorer.stacks.sources import Source
 from explorer.stacks.survey import Report, Survey
@@ -38,7 +39,7 @@ def survey_npz(source: Source, request: Request, report: Report) -> Survey:
     variables = []
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         for member in archive.namelist():
-            if member.endswith(".npy"):
+            if member.endswith(".npy") and not is_stray(member):
                 with archive.open(member) as array:
                     variables.append(_header(member.removesuffix(".npy"), array))
 

@@ -17,6 +17,9 @@ from explorer.stacks.survey import Report
 _REDUCED, _MASK = 1, 4
 _SIDE_PICTURES = frozenset({"thumbnail", "label", "macro", "overview", "preview"})
 _THUMBNAIL_SIDE = 256
+_TYPE_BYTES = {3: 2, 4: 4, 5: 8, 16: 8}
+# Bit depths, description, palette, sample formats, JPEG tables, YCbCr and ImageJ's own tables.
+_MEANING_TAGS = frozenset({258, 270, 320, 339, 347, 529, 532, 50838, 50839})
 _DESCRIBED_KINDS = (
     *("shaped", "imagej", "ome", "lsm", "stk", "fluoview", "sis", "scanimage", "nih", "mdgel"),
     *("svs", "scn", "qpi", "ndpi", "bif", "philips"),
@@ -76,7 +79,7 @@ def _count_pages(name: str, tiff: Any) -> int:
                 raise damaged(name, "its pages form a loop")
             file.seek(min(offset, file.size))
             (tags,) = struct.unpack(form.tagnoformat, file.read(form.tagnosize))
-            file.seek(min(offset + form.tagnosize + tags * form.tagsize, file.size))
+            _check_tags(name, tiff, file.read(min(tags * form.tagsize, file.size)))
             seen.add(offset)
             # Three pages may make one colour frame; the frames themselves are counted later.
             limits.check_frame_count(name, len(seen) // 3)
@@ -85,6 +88,16 @@ def _count_pages(name: str, tiff: Any) -> int:
     if not seen:
         raise damaged(name, "it has no pages")
     return len(seen)
+
+
+def _check_tags(name: str, tiff: Any, entries: bytes) -> None:
+    """tifffile drops a tag whose value is cut off, and with it the axes or the palette."""
+    layout = tiff.byteorder + ("HHQQ" if tiff.is_bigtiff else "HHII")
+    for code, kind, count, offset in struct.iter_unpack(layout, entries):
+        length = count * _TYPE_BYTES.get(kind, 1)
+        beyond = length > tiff.tiff.offsetsize and offset + length > tiff.filehandle.size
+        if beyond and code in _MEANING_TAGS:
+            raise damaged(name, "its description or its tables are cut off")
 
 
 def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]:

@@ -142,7 +142,7 @@ def needs_libtiff(page: Any) -> bool:
     return bool(
         page.photometric == Photometric.YCBCR
         and page.compression not in _JPEG_COMPRESSIONS
-        and page.subsampling not in (None, (1, 1))
+        and page.is_subsampled
     )
 
 

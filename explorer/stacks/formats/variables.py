@@ -1,6 +1,5 @@
 """Find the stack among the named arrays of a NumPy, MATLAB or HDF5 file."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from explorer.stacks.axes import name_axes
 from explorer.stacks.choices import Choice, Request
 from explorer.stacks.errors import NoPicturesError, StackError
 from explorer.stacks.layout import arrange, settle
-from explorer.stacks.names import natural_key
+from explorer.stacks.names import family, natural_key
 from explorer.stacks.pixels import Pixels, native
 from explorer.stacks.survey import Report, Survey, frame_headers
 
@@ -60,7 +59,7 @@ def survey_variables(
 ) -> Survey:
     label, chosen = _choose(name, variables, request, report)
     for variable in variables:
-        if label not in (variable.name, _family(variable.name)):
+        if label not in (variable.name, family(variable.name)):
             report.skip(f"{name}: {variable.name}", variable.flaw or "another array")
     limits.check_bytes(name, sum(prod(v.shape) * v.dtype.itemsize for v in chosen))
     if len(chosen) > 1:
@@ -87,8 +86,6 @@ def survey_variables(
 
     def decode() -> Iterator[Pixels]:
         for layout, array in zip(layouts, load([v.name for v in chosen]), strict=True):
-            if array.dtype.kind == "c":
-                raise StackError(name, "it holds complex numbers", _SAVE_NUMBERS)
             for frame in layout.frames(array):
                 alpha = frame.shape[2:] == (4,)
                 yield on_white(frame, _opaque(frame.dtype), report) if alpha else frame
@@ -112,10 +109,6 @@ def _has_alpha(variable: Variable, axes: str, load: Loader) -> bool:
     return bool(np.mean(alpha == _opaque(variable.dtype)) > 0.5)
 
 
-def _family(name: str) -> str:
-    return re.sub(r"\d+", "*", name)
-
-
 def _choose(
     name: str, variables: list[Variable], request: Request, report: Report
 ) -> tuple[str, list[Variable]]:
@@ -131,12 +124,12 @@ def _choose(
     families = defaultdict(list)
     for variable in usable:
         if variable.long_axes == 2 or variable.shape[2:] in ((3,), (4,)):
-            families[_family(variable.name)].append(variable)
+            families[family(variable.name)].append(variable)
     candidates = {label: members for label, members in families.items() if len(members) > 1}
-    in_family = {v.name for members in candidates.values() for v in members}
+    in_a_run = {v.name for members in candidates.values() for v in members}
     candidates |= {v.name: [v] for v in usable}
     sizes = {label: sum(prod(v.shape) for v in group) for label, group in candidates.items()}
-    rivals = [label for label in candidates if label not in in_family]
+    rivals = [label for label in candidates if label not in in_a_run]
     stacks = [r for r in rivals if len(candidates[r]) > 1 or candidates[r][0].long_axes > 2]
     guess = max(stacks or rivals, key=sizes.__getitem__)
     sure = len(stacks or rivals) == 1 and sizes[guess] == max(sizes.values())

@@ -5,9 +5,13 @@ import struct
 import zipfile
 import zlib
 
+import h5py
 import numpy as np
 import tifffile
 from PIL import Image
+from scipy.io import savemat
+
+from explorer.stacks import read_stack
 
 
 def upload(name, data):
@@ -80,3 +84,54 @@ def png_data(pixels, bits=8):
         rows = np.packbits(digits.reshape(len(rows), -1), axis=1)
     rows = rows.astype(">u2" if bits == 16 else "u1")
     return zlib.compress(b"".join(b"\0" + row.tobytes() for row in rows))
+
+
+def read(data, name="file", **options):
+    return read_stack(upload(name, data), **options)
+
+
+def read_files(files, **options):
+    return read_stack([upload(name, data) for name, data in files.items()], **options)
+
+
+def assert_frames(loaded, expected, tolerance=0):
+    """Same shape and dtype, and values within `tolerance`."""
+    expected = np.asarray(expected)
+    assert (loaded.frames.shape, loaded.frames.dtype) == (expected.shape, expected.dtype)
+    assert np.abs(loaded.frames.astype(float) - expected).max() <= tolerance
+
+
+def smooth(rows=32, columns=48):
+    """A colour picture with no symmetry, which survives lossy coding."""
+    down, across = np.mgrid[0 : 1 : rows * 1j, 0 : 1 : columns * 1j]
+    return np.dstack([40 + 170 * down, 30 + 190 * across, 200 - 80 * (down + across)]).astype("u1")
+
+
+def npy(array):
+    return saved(np.save, array)
+
+
+def mat(**variables):
+    return saved(savemat, variables, do_compression=True)
+
+
+def mat73(**variables):
+    stream = io.BytesIO()
+    with h5py.File(stream, "w", userblock_size=512) as file:
+
+        def put(group, name, value):
+            if isinstance(value, dict):
+                inner = group.create_group(name)
+                return [put(inner, key, item) for key, item in value.items()]
+            if isinstance(value, list):
+                cells = file.require_group("#refs#")
+                value = np.array(
+                    [[put(cells, f"c{i}", v).ref for i, v in enumerate(value)]], h5py.ref_dtype
+                )
+            dataset = group.create_dataset(name, data=value.T)
+            dataset.attrs["MATLAB_class"] = np.bytes_(value.dtype.name)
+            return dataset
+
+        for name, value in variables.items():
+            put(file, name, value)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + stream.getvalue()[128:]
