@@ -1,0 +1,139 @@
+"""Long work in a background thread, with a bound on how much of it runs at once."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from enum import Enum, auto
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+# Work calls this several times a second with whatever it wants shown. It raises StopIteration
+# when the work should wind up, which is also how the solver's `progress` callbacks say so.
+Report = Callable[[Any], None]
+
+
+class State(Enum):
+    WAITING = auto()
+    RUNNING = auto()
+    FINISHED = auto()
+
+
+class Lanes:
+    """Admits a few long jobs at a time, first come first served.
+
+    A job that finds them taken gets a short turn in an express lane, so that work of a few
+    milliseconds never queues behind a minute's search. If that turn is not enough, the job drops
+    what it did, which frees its memory, and queues.
+    """
+
+    def __init__(self, long_jobs: int = 2, express_jobs: int = 2, express_seconds: float = 1.5):
+        self.express = threading.BoundedSemaphore(express_jobs)
+        self.express_seconds = express_seconds
+        self._long_jobs = long_jobs
+        self._line: list[object] = []
+        self._lock = threading.Lock()
+
+    def join(self, job: object) -> None:
+        with self._lock:
+            self._line.append(job)
+
+    def leave(self, job: object) -> None:
+        with self._lock:
+            self._line.remove(job)
+
+    def place(self, job: object) -> int:
+        """Return 0 if the job may run for as long as it needs, 1 if it is next, and so on."""
+        with self._lock:
+            return max(0, self._line.index(job) + 1 - self._long_jobs) if job in self._line else 0
+
+
+_SERVER_LANES = Lanes()
+
+
+class Job(Generic[T]):
+    """Runs `work(report)` in a thread. `key` stands for everything that the result depends on."""
+
+    def __init__(self, key: Hashable, work: Callable[[Report], T], lanes: Lanes = _SERVER_LANES):
+        self.key = key
+        self.state = State.WAITING
+        self.latest: Any = None
+        self.result: T | None = None
+        self.error: str | None = None
+        self._lanes = lanes
+        self._stop = threading.Event()
+        self._cancelled = False
+        self._finished = threading.Event()
+        self._turn_ends = float("inf")
+        self._overran = False
+        lanes.join(self)
+        threading.Thread(target=self._run, args=(work,), name="job", daemon=True).start()
+
+    @property
+    def finished(self) -> bool:
+        return self.state is State.FINISHED
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
+
+    @property
+    def place(self) -> int:
+        return self._lanes.place(self)
+
+    def wait(self, seconds: float) -> bool:
+        """Wait up to `seconds`, and return whether the job has finished."""
+        return self._finished.wait(seconds)
+
+    def stop(self) -> None:
+        """Ask the work to wind up and hand in what it has."""
+        self._stop.set()
+
+    def cancel(self) -> None:
+        """Stop a job whose result nobody wants."""
+        self._cancelled = True
+        self._stop.set()
+
+    def _report(self, update: Any) -> None:
+        self.latest = update
+        if self.stopped:
+            raise StopIteration
+        if time.monotonic() > self._turn_ends and self.place:
+            self._overran = True
+            raise StopIteration
+
+    def _run(self, work: Callable[[Report], T]) -> None:
+        try:
+            while not self._cancelled and not self._take_turn(work):
+                self.state, self.latest, self.result = State.WAITING, None, None
+                while self.place and not self._stop.wait(0.1):
+                    pass
+        except ValueError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "The server ran out of memory. Try a smaller stack."
+        except Exception:
+            logging.getLogger(__name__).exception("A background job failed")
+            self.error = "The computation failed. The server's log has the details."
+        finally:
+            self._lanes.leave(self)
+            self.state = State.FINISHED
+            self._finished.set()
+
+    def _take_turn(self, work: Callable[[Report], T]) -> bool:
+        """Run the work once, and return whether it ended of its own accord or by a Stop."""
+        if not self.place:
+            return self._attempt(work, float("inf"))
+        with self._lanes.express:
+            return self._cancelled or self._attempt(work, self._lanes.express_seconds)
+
+    def _attempt(self, work: Callable[[Report], T], seconds: float) -> bool:
+        self.state, self._overran = State.RUNNING, False
+        self._turn_ends = time.monotonic() + seconds
+        try:
+            self.result = work(self._report)
+        except StopIteration:
+            # Work with nothing partial to hand in may let the request to stop pass through it.
+            self.result = None
+        return not self._overran

@@ -1,0 +1,49 @@
+"""The `l1tucker2` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+_SUBCOMMANDS = {
+    "solve": "find the best rank-1 L1-TUCKER2 decomposition of a stack",
+    "denoise": "clean a stack at full size",
+}
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    name = arguments.pop(0) if arguments and arguments[0] in _SUBCOMMANDS else None
+    try:
+        # Only the command in use is imported: `serve` has to come before NumPy to set its threads.
+        command = import_module(f"explorer.commands.{name or 'serve'}")
+        parser = _parser(name)
+        command.add_arguments(parser)
+        status: int = command.run(parser.parse_args(arguments))
+    except (ValueError, OSError, MemoryError) as error:
+        message = " ".join(str(error).split()) or "out of memory"
+        print(f"l1tucker2: {message}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status
+
+
+def _parser(name: str | None) -> argparse.ArgumentParser:
+    if name is not None:
+        return argparse.ArgumentParser(
+            f"l1tucker2 {name}", description=_SUBCOMMANDS[name], allow_abbrev=False
+        )
+    others = [f"  l1tucker2 {name:8} FILES...  {text}" for name, text in _SUBCOMMANDS.items()]
+    parser = argparse.ArgumentParser(
+        "l1tucker2",
+        description="Open the L1-TUCKER2 Explorer in a browser.",
+        epilog="\n".join(["other commands (each has its own --help):", *others]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=version("l1tucker2-explorer"))
+    return parser

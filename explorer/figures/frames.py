@@ -1,0 +1,63 @@
+"""Stacks as the frame viewer takes them: panels of bytes on stated colour scales."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+# More bytes than this in one message would make every run of the page feel slow.
+_MESSAGE_BYTES = 3_000_000
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The values at the two ends of a palette. Panels that share a scale share its legend."""
+
+    low: float
+    high: float
+    palette: Literal["grey", "diverging", "heat"] = "grey"
+    label: str = "value"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One picture in the viewer. With `wipe_from`, a handle wipes from those frames to these."""
+
+    title: str
+    frames: NDArray[Any]
+    scale: Scale
+    note: str = ""
+    colour: str | None = None
+    wipe_from: NDArray[Any] | None = None
+    wipe_labels: tuple[str, str] = ("before", "after")
+
+
+def frame_window(panels: Sequence[Panel], frame: int) -> range:
+    """Return the frames to send along with `frame`: all of them, if they fit in one message."""
+    count = len(panels[0].frames)
+    size = sum(panel.frames[0].size * (1 if panel.wipe_from is None else 2) for panel in panels)
+    length = max(1, _MESSAGE_BYTES // size)
+    start = frame // length * length
+    return range(start, min(count, start + length))
+
+
+def encode_panel(panel: Panel, window: range) -> dict[str, Any]:
+    def pixels(frames: NDArray[Any]) -> str:
+        values = np.asarray(frames[window.start : window.stop], dtype=np.float64)
+        span = panel.scale.high - panel.scale.low or 1.0
+        levels = np.clip((values - panel.scale.low) / span * 255 + 0.5, 0, 255)
+        return base64.b64encode(levels.astype(np.uint8).tobytes()).decode()
+
+    return {
+        "title": panel.title,
+        "note": panel.note,
+        "colour": panel.colour,
+        "scale": asdict(panel.scale),
+        "channels": 3 if panel.frames.ndim == 4 else 1,
+        "pixels": pixels(panel.frames),
+        "wipeFrom": None if panel.wipe_from is None else pixels(panel.wipe_from),
+        "wipeLabels": panel.wipe_labels,
+    }

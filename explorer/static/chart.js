@@ -1,0 +1,32 @@
+// A two-dimensional Plotly chart.
+import { make } from "./dom.js";
+import { CONFIG, followWidth, loadPlotly, themed } from "./plot.js";
+
+export default class Chart {
+  constructor(element, send) {
+    this.plot = element.appendChild(make("div", { className: "chart", role: "img" }));
+    this.send = send;
+    this.observer = followWidth(this.plot);
+  }
+
+  async update({ figure, description, clickable }) {
+    this.plot.style.height = `${figure.layout.height}px`;
+    this.plot.ariaLabel = description;
+    this.plot.classList.toggle("clickable", clickable);
+    const Plotly = await loadPlotly();
+    if (!this.plot.isConnected) return;
+    const { data, layout } = themed(figure, this.plot);
+    await Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth || 600 }, CONFIG);
+    this.plot.removeAllListeners?.("plotly_click");
+    if (clickable) {
+      this.plot.on?.("plotly_click", ({ points: [point] }) =>
+        this.send({ x: point.x, y: point.y, customdata: point.customdata ?? null, curve: point.curveNumber }),
+      );
+    }
+  }
+
+  destroy() {
+    this.observer.disconnect();
+    window.Plotly?.purge(this.plot);
+  }
+}

@@ -1,0 +1,168 @@
+// The frame viewer: panels that share a frame number, a zoom and their colour scales.
+import { button, clamp, make } from "./dom.js";
+import { FramePanel } from "./frame_panel.js";
+import { framePicker } from "./frame_picker.js";
+import { legend } from "./palettes.js";
+
+const PLAY_MILLISECONDS = 220;
+const NARROWEST_PANEL = 105;
+
+export default class FrameViewer {
+  constructor(element, send) {
+    Object.assign(this, { element, send, wipe: 0.5, pointer: null, panels: [], sent: [] });
+    element.className = "frames";
+    this.observer = new ResizeObserver(() => this.arrange());
+    this.observer.observe(element);
+  }
+
+  update(data) {
+    const reshaped = String(data.shape) !== String(this.data?.shape);
+    // A frame that this viewer asked for may arrive after the user has moved on from it.
+    const echo = this.sent.indexOf(data.frame);
+    this.sent.splice(0, echo + 1);
+    if (reshaped || (echo < 0 && data.frame !== this.data.frame)) this.frame = data.frame;
+    if (reshaped) Object.assign(this, { view: { x: 0, y: 0, zoom: 1 }, pointer: null });
+    this.data = data;
+    [this.count, this.rows, this.cols] = data.shape;
+    this.marked = new Set(data.marked);
+    this.panels = data.panels.map((panel) => new FramePanel(panel, this));
+    this.panels.forEach(({ canvas }) => this.listen(canvas));
+    this.grid = make("div", { className: "panels" }, ...this.panels.map((panel) => panel.element));
+    this.buildBar();
+    this.element.replaceChildren(this.bar, this.grid, this.footer());
+    this.focused?.isConnected && this.focused.focus({ preventScroll: true });
+    this.show(this.received(this.frame) ? this.frame : data.frame);
+    this.arrange();
+  }
+
+  // The bar is kept while it still fits the data, so that a drag or the keyboard's focus survives.
+  buildBar() {
+    this.focused = this.bar?.contains(document.activeElement) ? document.activeElement : null;
+    const signature = JSON.stringify([this.count, this.data.marked]);
+    if (signature === this.barSignature) return;
+    this.barSignature = signature;
+    this.picker = framePicker(this.count, this.marked, this.data.markedLabel, (frame, settled) => {
+      this.pause();
+      this.show(frame);
+      if (settled) this.ask(frame);
+    });
+    this.playButton = button(this.timer ? "❚❚" : "▶", "Play or pause", () => (this.timer ? this.pause(true) : this.play()));
+    const zoom = make("div", { className: "zoom" },
+      button("−", "Zoom out", () => this.zoomBy(0.5)),
+      button("+", "Zoom in (or double-click, or Ctrl and scroll); then drag to move", () => this.zoomBy(2)),
+      button("Fit", "Show the whole frame", () => this.zoomBy(0)));
+    this.bar = make("div", { className: "bar" }, ...(this.count > 1 ? [this.playButton, this.picker.element] : []), zoom);
+  }
+
+  footer() {
+    this.caption = make("span", { className: "caption" });
+    const scales = new Map(this.data.panels.map(({ scale }) => [JSON.stringify(scale), scale]));
+    const key = this.marked.size ? [make("span", { className: "key" }, this.data.markedLabel)] : [];
+    return make("div", { className: "footer" }, this.caption, ...key, ...[...scales.values()].map(legend));
+  }
+
+  received(frame) {
+    return frame >= this.data.window[0] && frame < this.data.window[1];
+  }
+
+  ask(frame) {
+    this.sent.push(frame);
+    this.send(frame + 1);
+  }
+
+  show(frame) {
+    this.frame = frame;
+    this.picker.show(frame);
+    const offset = frame - this.data.window[0];
+    const details = [this.data.names[offset], this.marked.has(frame) && this.data.markedLabel].filter(Boolean);
+    this.caption.textContent = [`Frame ${frame + 1} of ${this.count}`, ...details].join(" · ");
+    this.grid.classList.toggle("outdated", !this.received(frame));
+    if (!this.received(frame)) return;
+    this.panels.forEach((panel) => panel.load(offset));
+    this.draw();
+  }
+
+  play() {
+    this.playButton.textContent = "❚❚";
+    this.timer = setInterval(() => {
+      if (!this.received(this.frame)) return;
+      this.show((this.frame + 1) % this.count);
+      if (!this.received(this.frame)) this.ask(this.frame);
+    }, PLAY_MILLISECONDS);
+  }
+
+  pause(tell = false) {
+    this.timer = clearInterval(this.timer);
+    this.playButton.textContent = "▶";
+    if (tell) this.ask(this.frame);
+  }
+
+  arrange() {
+    if (!this.data) return;
+    const total = this.panels.length;
+    const narrowest = this.data.columns <= 3 ? 1.5 * NARROWEST_PANEL : NARROWEST_PANEL;
+    const fit = clamp(Math.floor(this.element.clientWidth / narrowest), 1, Math.min(this.data.columns, total));
+    const columns = Math.ceil(total / Math.ceil(total / fit));
+    // Frames of one row or one column are stretched, or they would be a hairline.
+    const aspect = clamp(this.cols / this.rows, 0.25, 4);
+    const widest = Math.max(this.data.maxHeight * aspect, NARROWEST_PANEL);
+    this.grid.style.gridTemplateColumns = `repeat(${columns}, minmax(0, ${widest}px))`;
+    this.grid.style.setProperty("--aspect", aspect);
+    this.draw();
+  }
+
+  draw() {
+    this.grid.classList.toggle("zoomed", this.view.zoom > 1);
+    this.panels.forEach((panel) => panel.offset !== null && panel.draw());
+  }
+
+  // `view` holds the corner on view as fractions of the frame; `at` is the point that stays put.
+  zoomBy(factor, at = { x: 0.5, y: 0.5 }) {
+    const { x, y, zoom: before } = this.view;
+    const zoom = clamp(before * factor, 1, Math.max(1, Math.max(this.rows, this.cols) / 4));
+    this.moveTo(x + at.x * (1 / before - 1 / zoom), y + at.y * (1 / before - 1 / zoom), zoom);
+  }
+
+  moveTo(x, y, zoom) {
+    this.view = { x: clamp(x, 0, 1 - 1 / zoom), y: clamp(y, 0, 1 - 1 / zoom), zoom };
+    this.draw();
+  }
+
+  listen(canvas) {
+    const locate = (event) => {
+      const box = canvas.getBoundingClientRect();
+      return { x: (event.clientX - box.left) / box.width, y: (event.clientY - box.top) / box.height };
+    };
+    let held = null;
+    canvas.onpointerdown = (event) => {
+      held = locate(event);
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointerup = canvas.onpointercancel = () => (held = null);
+    canvas.onpointermove = (event) => {
+      const at = locate(event);
+      const { x, y, zoom } = this.view;
+      const index = (fraction, size) => clamp(Math.floor(fraction * size), 0, size - 1);
+      this.pointer = { row: index(y + at.y / zoom, this.rows), col: index(x + at.x / zoom, this.cols) };
+      const from = held ?? at;
+      held &&= at;
+      this.moveTo(x + (from.x - at.x) / zoom, y + (from.y - at.y) / zoom, zoom);
+    };
+    canvas.onpointerleave = () => {
+      this.pointer = null;
+      this.draw();
+    };
+    canvas.ondblclick = (event) => this.zoomBy(2, locate(event));
+    canvas.onwheel = (event) => {
+      // A plain scroll belongs to the page. A touchpad's pinch arrives with Ctrl set.
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      this.zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 100), locate(event));
+    };
+  }
+
+  destroy() {
+    clearInterval(this.timer);
+    this.observer.disconnect();
+  }
+}

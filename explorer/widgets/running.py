@@ -1,0 +1,90 @@
+"""A visitor's background jobs: starting, replacing, watching and stopping them."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from explorer.analysis.jobs import Job, Report, State
+from explorer.analysis.text import markdown_text
+
+T = TypeVar("T")
+
+# Work that ends this soon is drawn at once, without a flash of a progress bar.
+_PATIENCE_SECONDS = 0.5
+_POLL_SECONDS = 0.4
+
+
+def _cancel_all(jobs: dict[str, Job[Any]]) -> None:
+    for job in jobs.values():
+        job.cancel()
+    jobs.clear()
+
+
+# A session-scoped resource is released when the tab closes; session state would let jobs run on.
+@st.cache_resource(scope="session", on_release=_cancel_all, show_spinner=False)
+def _jobs() -> dict[str, Job[Any]]:
+    return {}
+
+
+def existing_job(slot: str, key: Hashable) -> Job[Any] | None:
+    """Return the slot's job if it was started for `key`. Cancel it if it is out of date."""
+    job = _jobs().get(slot)
+    if job is not None and job.key != key:
+        forget_job(slot)
+        return None
+    return job
+
+
+def forget_job(slot: str) -> None:
+    """Cancel the slot's job and drop its result."""
+    if (job := _jobs().pop(slot, None)) is not None:
+        job.cancel()
+
+
+def ensure_job(slot: str, key: Hashable, work: Callable[[Report], T]) -> Job[T]:
+    """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call."""
+    job = existing_job(slot, key)
+    if job is None:
+        job = _jobs()[slot] = Job(key, work)
+        job.wait(_PATIENCE_SECONDS)
+    return job
+
+
+def watch(slot: str, job: Job[T], draw: Callable[[Any], object]) -> T | None:
+    """Return a finished job's result; until then, draw its latest report and a Stop button.
+
+    The page runs again by itself when the job ends. A failed job shows its error and gives None.
+    """
+    if not job.finished:
+        _poll(slot, draw)
+        return None
+    if job.error is not None:
+        st.error(markdown_text(job.error), icon=":material/error:")
+    elif job.result is None:
+        st.info("Stopped before there was anything to show.")
+        st.button("Start again", key=f"restart-{slot}", on_click=forget_job, args=(slot,))
+    return job.result
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _poll(slot: str, draw: Callable[[Any], object]) -> None:
+    job = _jobs().get(slot)
+    if job is None or job.finished:
+        st.rerun()
+    latest = job.latest
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Stop",
+            key=f"stop-{slot}",
+            icon=":material/stop_circle:",
+            help="End the work now and keep what it has found.",
+            on_click=job.stop,
+            disabled=job.stopped,
+        )
+        if job.state is State.WAITING and job.place:
+            st.markdown(f"Waiting for other work on this server: number {job.place} in line.")
+        else:
+            st.markdown("Stopping…" if job.stopped else "Working…")
+    if latest is not None:
+        draw(latest)

@@ -1,0 +1,36 @@
+import os
+
+import pytest
+
+from tests.browser import driving
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if driving.find_chromium() is None:
+        # CI installs a browser, so a skip there would hide every browser test.
+        give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        give_up("no Chromium or Chrome on PATH")
+    with driving.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def app_url(browser):
+    with driving.serving() as (url, _):
+        yield url
+
+
+@pytest.fixture
+def visit(browser, app_url):
+    """Open a path as a new visitor, and fail on any script error or request to the outside."""
+    pages = []
+
+    def open_path(path="/", **options):
+        pages.append(driving.open_page(browser, app_url + path, **options))
+        return pages[-1]
+
+    yield open_path
+    for page in pages:
+        page.context.close()
+    assert [problem for page in pages for problem in page.problems] == []

@@ -1,0 +1,95 @@
+"""Starts the app and Chromium, for the browser tests, the benchmarks and the README's pictures."""
+
+import contextlib
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import sync_playwright
+
+WIDE = {"width": 1280, "height": 720}
+PHONE = {"width": 390, "height": 844}
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, _NAMES)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@contextlib.contextmanager
+def serving(command=None, port=None, **options):
+    """Yield the URL and the process of a server. By default it is the l1tucker2 command's."""
+    port = port or free_port()
+    command = command or [sys.executable, "-m", "explorer", "--no-browser", "--port", str(port)]
+    process = subprocess.Popen(command, **options)
+    try:
+        deadline = time.monotonic() + 60
+        while not _listening(port):
+            assert process.poll() is None, "the server ended before it listened"
+            assert time.monotonic() < deadline, "the server did not start"
+            time.sleep(0.02)
+        yield f"http://127.0.0.1:{port}", process
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def _listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+_SETTLED = """() => {
+    const app = document.querySelector('[data-testid=stApp]');
+    const parts = [...document.querySelectorAll('.stBidiComponent')];
+    return app?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('[data-testid=stMain] h1')
+        && !document.querySelector('[class*=st-key-stop-], [data-testid=stSkeleton]')
+        && parts.every((part) => part.querySelector('[data-drawn]'));
+}"""
+
+
+def settle(page, timeout=60):
+    """Wait until the script has run, no job is running, and every picture is drawn."""
+    for _ in range(2):
+        page.wait_for_timeout(200)
+        page.wait_for_function(_SETTLED, timeout=1000 * timeout)
+
+
+def open_page(browser, url, *, viewport=WIDE, dark=False, wait=True, **options):
+    """Open `url` as a new visitor. `page.problems` collects script errors and outside requests."""
+    scheme = "dark" if dark else "light"
+    page = browser.new_context(viewport=viewport, color_scheme=scheme, **options).new_page()
+    page.problems = []
+    page.on("pageerror", lambda error: page.problems.append(str(error)))
+    local = ("http://127.0.0.1", "blob:", "data:", "file:")
+    page.on("request", lambda sent: sent.url.startswith(local) or page.problems.append(sent.url))
+    page.goto(url)
+    if wait:
+        settle(page)
+    return page
