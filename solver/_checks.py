@@ -1,0 +1,72 @@
+"""Checks of arguments, made once at the door."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Signs = NDArray[np.int8]
+Rank = int | tuple[int, int]
+
+
+def real_array(values: ArrayLike, name: str, axes: tuple[str, ...]) -> NDArray[Any]:
+    """Return `values` as a finite real array with these axes, in its own dtype and uncopied."""
+    wanted = f"({', '.join(axes)})"
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries. Fill them first, as with .filled(0).")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must have shape {wanted}, but its parts differ in size.") from error
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} is complex ({array.dtype}). Pass its real part or magnitude.")
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}.")
+    if array.ndim != len(axes):
+        raise ValueError(f"{name} must have shape {wanted}, not {array.shape}.")
+    if array.size and not (math.isfinite(array.min()) and math.isfinite(array.max())):
+        index = next(i for i, part in enumerate(array) if not math.isfinite(np.abs(part).max()))
+        raise ValueError(
+            f"{name}[{index}] holds NaN or infinity. Replace such values with finite ones, "
+            "or leave it out."
+        )
+    return array
+
+
+def checked_stack(stack: ArrayLike) -> NDArray[Any]:
+    array = real_array(stack, "stack", ("N", "D", "M"))
+    if array.size == 0:
+        raise ValueError(f"stack is empty: its shape is {array.shape}. N, D and M start at 1.")
+    return array
+
+
+def checked_rank(rank: Rank, stack: NDArray[Any]) -> tuple[int, int]:
+    pair = tuple(rank) if isinstance(rank, tuple | list | np.ndarray) else (rank, rank)
+    _, rows, cols = stack.shape
+    if len(pair) != 2 or not all(map(_is_whole, pair)):
+        raise ValueError(f"rank must be a whole number or a pair of them, not {rank!r}.")
+    if not (1 <= pair[0] <= rows and 1 <= pair[1] <= cols):
+        raise ValueError(
+            f"rank {rank!r} does not suit frames of {rows}×{cols}. "
+            f"Give a rank from 1 to {min(rows, cols)}, or a pair up to ({rows}, {cols})."
+        )
+    return int(pair[0]), int(pair[1])
+
+
+def check_count(name: str, value: int, low: int, high: float = math.inf) -> None:
+    if not (_is_whole(value) and low <= value <= high):
+        span = f"from {low} to {high}" if math.isfinite(high) else f"of at least {low}"
+        raise ValueError(f"{name} must be a whole number {span}, not {value!r}.")
+
+
+def check_amount(name: str, value: float, *, finite: bool = True) -> None:
+    number: object = value
+    if not (isinstance(number, Real) and value >= 0 and (math.isfinite(value) or not finite)):
+        raise ValueError(f"{name} must be a number of at least 0, not {value!r}.")
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)

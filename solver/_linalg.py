@@ -1,0 +1,86 @@
+"""Small pieces of linear algebra that several methods share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver._checks import Floats, Signs
+
+
+def sign_of(values: Floats) -> Signs:
+    """Return ±1, with +1 for zero."""
+    return np.where(values < 0, np.int8(-1), np.int8(1))
+
+
+def numbered_signs(numbers: NDArray[np.intp], count: int) -> Signs:
+    """Return a vector of `count` signs for each number, with −1 at the number's set bits."""
+    bits = numbers[:, None] >> np.minimum(np.arange(count), 63) & 1
+    return (1 - 2 * bits).astype(np.int8)
+
+
+def sign_patterns(count: int, start: int = 0, stop: int | None = None) -> Signs:
+    """Return rows `start` to `stop` of the table of all 2^count sign vectors."""
+    end = 2**count if stop is None else min(stop, 2**count)
+    return numbered_signs(np.arange(start, end), count)
+
+
+def binary_exponent(peak: float) -> int:
+    """Return e such that peak / 2^e is of order 1. Dividing by 2^e rounds nothing."""
+    return math.frexp(peak)[1]
+
+
+def unit_scaled(stack: NDArray[Any]) -> tuple[Floats, int]:
+    """Return stack / 2^e in float64, whose powers cannot overflow, and e."""
+    exponent = binary_exponent(max(float(stack.max()), -float(stack.min())))
+    return np.ldexp(np.asarray(stack, dtype=np.float64), -exponent), exponent
+
+
+def in_units(value: float, exponent: int) -> float:
+    """Return value · 2^exponent."""
+    try:
+        return math.ldexp(value, exponent)
+    except OverflowError:
+        raise ValueError(
+            "The objective is too large for float64. Divide the stack by a constant first."
+        ) from None
+
+
+def normalised(vectors: Floats) -> Floats:
+    """Scale vectors along the last axis to unit length. Zero vectors stay zero."""
+    lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
+    return vectors / np.where(lengths > 0, lengths, 1.0)
+
+
+def leading_vectors(matrix: Floats, count: int) -> Floats:
+    """Return the first `count` left singular vectors, completed if the matrix has fewer."""
+    rows, cols = matrix.shape
+    if rows <= cols:
+        return np.linalg.eigh(matrix @ matrix.T).eigenvectors[:, : -count - 1 : -1]
+    padded = np.hstack([matrix, np.zeros((rows, max(0, count - cols)))])
+    return np.linalg.svd(padded, full_matrices=False).U[:, :count]
+
+
+def leading_pair(matrix: Floats) -> tuple[Floats, Floats, float]:
+    """Return unit u and v with uᵀAv = σmax(A), and σmax(A)."""
+    if matrix.shape[0] > matrix.shape[1]:
+        right, left, value = leading_pair(matrix.T)
+        return left, right, value
+    left = leading_vectors(matrix, 1)[:, 0]
+    right = left @ matrix
+    value = float(np.linalg.norm(right))
+    return left, right / value if value > 0 else np.eye(1, len(right))[0], value
+
+
+def largest_singular_values(matrices: Floats) -> Floats:
+    values: Floats = np.linalg.svd(matrices, compute_uv=False)[..., 0]
+    return values
+
+
+def with_fixed_signs(columns: Floats) -> Floats:
+    """Negate columns so that each one's first entry of largest magnitude is positive."""
+    sizes = np.abs(columns)
+    # Entries that differ by rounding alone count as tied, so that the rule is stable.
+    peaks = np.argmax(sizes >= sizes.max(axis=0) * (1 - 1e-12), axis=0)
+    return columns * sign_of(columns[peaks, np.arange(columns.shape[1])])

@@ -1,0 +1,87 @@
+"""Every cell of a central hyperplane arrangement."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver._checks import Floats, check_count, real_array
+from solver._linalg import normalised
+from solver.arrangement.verges import candidate_count, verge_signs, whitened
+
+_MOST_ENTRIES = 200_000_000
+_MOST_CANDIDATE_ENTRIES = 20_000_000_000
+
+
+def most_cells(count: int, dimension: int) -> int:
+    """Return 2 Σ C(N − 1, j) over j < ρ: the cells of N hyperplanes in general position.
+
+    No arrangement of `count` hyperplanes through the origin of ρ = `dimension` has more.
+
+    >>> most_cells(4, 3)
+    14
+    """
+    check_count("count", count, 0)
+    check_count("dimension", dimension, 0)
+    if count == 0 or dimension == 0:
+        return 1
+    return 2 * sum(math.comb(count - 1, j) for j in range(min(dimension, count)))
+
+
+def cells(normals: ArrayLike) -> NDArray[np.int64]:
+    """Return the sign vector sgn(Wc) of every cell of the hyperplanes wᵢ·c = 0.
+
+    `normals` is (N, ρ), and the result (K, N) of ±1, sorted with +1 first. General position is
+    not needed. A zero normal makes no hyperplane, and has the sign +1 in every cell. Cells thinner
+    than about 1e-10 radians may be taken for rounding error and left out.
+
+    Three planes through one line cut space like an orange, into 6 cells and not 8:
+
+    >>> len(cells([[1, 0, 0], [0, 1, 0], [1, 1, 0]]))
+    6
+    """
+    array = np.asarray(real_array(normals, "normals", ("N", "ρ")), dtype=np.float64)
+    peaks = np.abs(array).max(axis=1, initial=0)
+    planes = peaks > 0
+    if not planes.any():
+        return np.ones((1, len(array)), dtype=np.int64)
+    found = _half_of_the_cells(whitened(normalised(array[planes] / peaks[planes, None])))
+    signs = np.ones((2 * len(found), len(array)), dtype=np.int64)
+    signs[:, planes] = np.vstack([found, -found[::-1]])
+    return signs
+
+
+def _half_of_the_cells(normals: Floats) -> NDArray[np.int64]:
+    """Return the cells on the positive side of the first hyperplane, in order."""
+    count, rank = normals.shape
+    distinct = len(np.unique(np.round(normals * np.sign(normals @ normals[0] + 1e-9)[:, None], 9), axis=0))
+    if (
+        most_cells(distinct, rank) * count > _MOST_ENTRIES
+        or candidate_count(count, rank) * count > _MOST_CANDIDATE_ENTRIES
+    ):
+        raise ValueError(
+            f"{count} hyperplanes in {rank} dimensions have too many cells to list: up to about "
+            f"10^{math.log10(most_cells(count, rank)):.0f}. Use fewer hyperplanes or dimensions."
+        )
+    certain: set[bytes] = set()
+    doubtful: set[bytes] = set()
+    for batch in verge_signs(normals):
+        packed = np.packbits(batch.signs != batch.signs[:, :1], axis=1)
+        rows = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel().tolist()
+        (certain if batch.certain else doubtful).update(rows)
+    certain |= {row for row in doubtful - certain if _has_interior(normals, _unpack([row], count))}
+    return _unpack(sorted(certain), count)
+
+
+def _unpack(rows: list[bytes], count: int) -> NDArray[np.int64]:
+    packed = np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
+    return 1 - 2 * np.unpackbits(packed, axis=1, count=count).astype(np.int64)
+
+
+def _has_interior(normals: Floats, signs: NDArray[np.int64]) -> bool:
+    """Look for a point with these signs. Only a point that really has them counts."""
+    from scipy.optimize import linprog
+
+    inward = signs.T * normals
+    point = linprog(np.zeros(normals.shape[1]), -inward, -np.ones(len(inward)), bounds=(None, None)).x
+    return point is not None and bool(np.all(inward @ point > 1e-14 * np.linalg.norm(point)))
