@@ -1,5 +1,35 @@
-"""L1-norm TUCKER2 decomposition."""
+"""L1-norm TUCKER2 decomposition of a stack of matrices, (N, D, M) with frames first.
 
+The public names are those below, and those in `solver.arrangement` and `solver.study`.
+"""
+
+from solver._results import ExactResult, PcaResult, Progress, Status, TuckerResult
+from solver._synthetic import Draw, Model
 from solver.arrangement import cells
+from solver.baselines.hooi import glram, hooi
+from solver.baselines.hosvd import hosvd
+from solver.baselines.l1_tucker2 import l1_tucker2
+from solver.baselines.pca import l1_pca, pca
+from solver.baselines.tpca_l1 import tpca_l1
+from solver.denoising import denoise
+from solver.search.exact import exact
 
-__all__ = ["cells"]
+__all__ = [
+    "Draw",
+    "ExactResult",
+    "Model",
+    "PcaResult",
+    "Progress",
+    "Status",
+    "TuckerResult",
+    "cells",
+    "denoise",
+    "exact",
+    "glram",
+    "hooi",
+    "hosvd",
+    "l1_pca",
+    "l1_tucker2",
+    "pca",
+    "tpca_l1",
+]

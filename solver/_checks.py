@@ -20,7 +20,9 @@ def real_array(values: ArrayLike, name: str, axes: tuple[str, ...]) -> NDArray[A
     try:
         array = np.asarray(values)
     except ValueError as error:
-        raise ValueError(f"{name} must have shape {wanted}, but its parts differ in size.") from error
+        raise ValueError(
+            f"{name} must have shape {wanted}, but its parts differ in size."
+        ) from error
     if array.dtype.kind == "c":
         raise ValueError(f"{name} is complex ({array.dtype}). Pass its real part or magnitude.")
     if array.dtype.kind not in "biuf":

@@ -54,7 +54,9 @@ def cells(normals: ArrayLike) -> NDArray[np.int64]:
 def _half_of_the_cells(normals: Floats) -> NDArray[np.int64]:
     """Return the cells on the positive side of the first hyperplane, in order."""
     count, rank = normals.shape
-    distinct = len(np.unique(np.round(normals * np.sign(normals @ normals[0] + 1e-9)[:, None], 9), axis=0))
+    distinct = len(
+        np.unique(np.round(normals * np.sign(normals @ normals[0] + 1e-9)[:, None], 9), axis=0)
+    )
     if (
         most_cells(distinct, rank) * count > _MOST_ENTRIES
         or candidate_count(count, rank) * count > _MOST_CANDIDATE_ENTRIES
@@ -83,5 +85,7 @@ def _has_interior(normals: Floats, signs: NDArray[np.int64]) -> bool:
     from scipy.optimize import linprog
 
     inward = signs.T * normals
-    point = linprog(np.zeros(normals.shape[1]), -inward, -np.ones(len(inward)), bounds=(None, None)).x
+    point = linprog(
+        np.zeros(normals.shape[1]), -inward, -np.ones(len(inward)), bounds=(None, None)
+    ).x
     return point is not None and bool(np.all(inward @ point > 1e-14 * np.linalg.norm(point)))

@@ -1,0 +1,27 @@
+"""The .npz file in which results are saved. docs/files.md lists its entries."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+import solver
+
+FORMAT_VERSION = 1
+
+
+def result_entries(result: solver.TuckerResult | solver.PcaResult) -> dict[str, Any]:
+    """Return a result's fields as arrays that load without unpickling."""
+    values = {field.name: getattr(result, field.name) for field in fields(result)}
+    values["status"] = str(result.status)
+    return {name: np.asarray(value) for name, value in values.items() if value is not None}
+
+
+def result_bytes(result: solver.TuckerResult, names: Sequence[str], **extra: Any) -> bytes:
+    """Return a file with one result at its top level, the frames' names, and `extra` arrays."""
+    entries = result_entries(result) | extra | {"names": np.array(names, dtype=str)}
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, format_version=FORMAT_VERSION, **entries)
+    return buffer.getvalue()

@@ -1,0 +1,97 @@
+"""Keeps time for a search: the limit, the progress reports, and the request to stop."""
+
+import inspect
+import math
+import time
+from collections.abc import Callable
+
+from solver._linalg import in_units
+from solver._results import Progress, Status
+from solver.search import choose
+from solver.search.ledger import Ledger, Steps
+from solver.search.relaxations import relax
+from solver.search.tightening import tighten
+
+ProgressCallback = Callable[[float, float], object] | Callable[[Progress], object]
+
+_REPORT_SECONDS = 0.1
+# However short the limit, this long goes to a first answer and a first bound.
+_GRACE_SECONDS = 0.05
+_TIGHTENING_SHARE = 0.2
+
+
+class Driver:
+    def __init__(
+        self, started: float, time_limit: float | None, progress: ProgressCallback | None
+    ) -> None:
+        self._started = started
+        self._deadline = math.inf if time_limit is None else started + time_limit
+        self._progress = None if progress is None else _taking_progress(progress)
+        self._next_report = 0.0
+        self._tightened = 0.0
+
+    def run(self, ledger: Ledger, method: str, exponent: int) -> Status:
+        ended = self._search(ledger, method, exponent)
+        if ended is None:
+            # The status rests on the bound, not on a search having run to its end.
+            assert ledger.proved, "a search ended without a proof"
+            return Status.OPTIMAL
+        until = time.perf_counter() + _GRACE_SECONDS
+        if self._tightened < _GRACE_SECONDS:
+            for _ in relax(ledger):
+                if time.perf_counter() > until:
+                    break
+        return ended
+
+    def _search(self, ledger: Ledger, method: str, exponent: int) -> Status | None:
+        grace_ends = time.perf_counter() + _GRACE_SECONDS
+        for _ in choose.first_answer(ledger):
+            if time.perf_counter() > grace_ends and (ended := self._check(ledger, exponent)):
+                return ended
+        # Nobody sees the bound of an unwatched search until it ends, so none is worked out.
+        watched = self._progress is not None or self._deadline < math.inf
+        began = time.perf_counter()
+        searching, tightening = choose.prove(ledger, method), tighten(ledger)
+        while not ledger.proved:
+            if ended := self._check(ledger, exponent):
+                return ended
+            now = time.perf_counter()
+            if watched and self._tightened < _TIGHTENING_SHARE * (now - began - _GRACE_SECONDS):
+                watched = _advance(tightening)
+                self._tightened += time.perf_counter() - now
+            elif not _advance(searching):
+                break
+        return None
+
+    def _check(self, ledger: Ledger, exponent: int) -> Status | None:
+        now = time.perf_counter()
+        if self._progress is not None and now >= self._next_report:
+            self._next_report = now + _REPORT_SECONDS
+            value, bound = ledger.best.value, max(ledger.bound, ledger.best.value)
+            report = Progress(
+                in_units(value, exponent),
+                in_units(bound, exponent),
+                ledger.evaluations,
+                now - self._started,
+            )
+            try:
+                self._progress(report)
+            except StopIteration:
+                return Status.STOPPED
+        return Status.TIME_LIMIT if now >= self._deadline else None
+
+
+def _advance(steps: Steps) -> bool:
+    return next(steps, False) is None
+
+
+def _taking_progress(callback: Callable[..., object]) -> Callable[[Progress], object]:
+    """As in SciPy, the callback's signature says which form of report it wants."""
+    try:
+        parameters = inspect.signature(callback).parameters.values()
+    except ValueError:
+        return callback
+    required = [p for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty]
+    if len(required) == 1:
+        return callback
+    return lambda report: callback(report.objective, report.upper_bound)

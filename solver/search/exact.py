@@ -1,0 +1,94 @@
+"""The exact rank-1 L1-TUCKER2 decomposition."""
+
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver._checks import Floats, check_amount, checked_stack
+from solver._linalg import binary_exponent, in_units, leading_pair, sign_of, with_fixed_signs
+from solver._results import ExactResult, Status
+from solver.search.choose import SEARCHES, check_named, expected_search
+from solver.search.driver import Driver, ProgressCallback
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger
+from solver.search.reduction import reduce
+
+# Within 2^±30 of 1, fourth powers are safe and a large stack need not be rescaled.
+_SAFE_EXPONENT = 30
+
+
+def exact(
+    stack: ArrayLike,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> ExactResult:
+    """Maximise Σ |uᵀXᵢv| over unit vectors u and v, and prove it.
+
+    The maximum is also that of σmax(Σ bᵢXᵢ) over signs b ∈ {±1}ᴺ. Status "optimal" means that no
+    u and v beat the result by more than 1e-10, relatively. The problem is NP-hard, so give a
+    `time_limit` for a large stack with no strong pattern.
+
+    Parameters
+    ----------
+    stack : (N, D, M) array of real numbers
+    method : "auto", "exhaustive" (Algorithm 1), "polynomial" (Algorithm 2), "signs" or "directions"
+        The result's `method` names the search that gave the proof. It is "one-sign" where each
+        frame has a single sign: those signs are then optimal, and no search is needed.
+    time_limit : seconds
+        When they are up, the result is the best found, with a proved `upper_bound`.
+    progress : callable
+        Called about ten times a second as `progress(best, bound)`, or with a `Progress` if it
+        takes one argument. Raising StopIteration in it ends the search with status "stopped".
+
+    >>> result = exact([[[3, 0], [0, -1]], [[-4, 0], [0, 2]]])
+    >>> result.objective, result.signs.tolist(), str(result.status)
+    (7.0, [1, -1], 'optimal')
+    """
+    started = time.perf_counter()
+    if method not in ("auto", *SEARCHES):
+        raise ValueError(f"method must be one of {('auto', *SEARCHES)}, not {method!r}.")
+    if time_limit is not None:
+        check_amount("time_limit", time_limit, finite=False)
+    if progress is not None and not callable(progress):
+        raise ValueError(f"progress must be a function or None, not {progress!r}.")
+    array = checked_stack(stack)
+    lows, highs = _ranges(array)
+    exponent = binary_exponent(max(highs.max(), -lows.min()))
+    exponent *= abs(exponent) > _SAFE_EXPONENT
+    frames = Frames(array, exponent)
+
+    if np.all((lows >= 0) | (highs <= 0)):
+        # Entry by entry |Σ bᵢXᵢ| ≤ Σ |Xᵢ|, and σmax of a non-negative matrix grows with its entries.
+        left, right, _ = leading_pair(frames.combine(sign_of(lows)))
+        status, found_by, bound, evaluations = Status.OPTIMAL, "one-sign", 0.0, 1
+    else:
+        reduced = reduce(frames)
+        check_named(reduced.frames, method, unlimited=time_limit in (None, np.inf))
+        ledger = Ledger(reduced.frames)
+        status = Driver(started, time_limit, progress).run(ledger, method, exponent)
+        left, right = reduced.lift(ledger.best.left, ledger.best.right)
+        won = status is Status.OPTIMAL and ledger.closed_by
+        found_by = won or expected_search(reduced.frames, method)
+        bound, evaluations = ledger.bound, max(1, ledger.evaluations)
+
+    left, right = with_fixed_signs(left[:, None]), with_fixed_signs(right[:, None])
+    scores = frames.scores(left[:, 0], right[:, 0])
+    value = float(np.abs(scores).sum())
+    return ExactResult(
+        left=left,
+        right=right,
+        signs=sign_of(scores).astype(np.int64),
+        objective=in_units(value, exponent),
+        upper_bound=in_units(value if status is Status.OPTIMAL else max(value, bound), exponent),
+        status=status,
+        method=found_by,
+        evaluations=evaluations,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def _ranges(array: NDArray[Any]) -> tuple[Floats, Floats]:
+    return array.min(axis=(1, 2)).astype(np.float64), array.max(axis=(1, 2)).astype(np.float64)

@@ -1,0 +1,46 @@
+"""Algorithm 1: every sign vector with its last sign held, 2^(N−1) in all."""
+
+import numpy as np
+
+from solver._linalg import numbered_signs
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger, Steps
+from solver.search.screen import batch_size, examine
+from solver.search.traces import build_traces
+
+_BLOCK_BITS = 14
+# Below this range the traces cost more than they save. Above it their table is too large.
+_TRACE_COUNTS = range(8, 41)
+
+
+def log2_seconds(frames: Frames) -> float:
+    """Return a hopeful guess at the running time, as a power of 2."""
+    each = 2e-8 + 2e-11 * frames.entries * min(frames.rows, frames.cols, 20)
+    return frames.count - 1 + float(np.log2(each))
+
+
+def search(ledger: Ledger) -> Steps:
+    frames = ledger.frames
+    traces = (yield from build_traces(frames)) if frames.count in _TRACE_COUNTS else None
+    size = batch_size(frames)
+    bits = min(frames.count - 1, _BLOCK_BITS)
+    # Counting flips from the best signs so far makes an interrupted search try likely ones first.
+    origin = ledger.best.signs
+    for block in range(2 ** (frames.count - 1 - bits)):
+        signs = origin.copy()
+        signs[[bits + bit for bit in range(block.bit_length()) if block >> bit & 1]] *= -1
+        bounds = np.full(2**bits, np.inf) if traces is None else traces.bounds(signs, bits)
+        waiting = np.flatnonzero(bounds > ledger.cutoff**2)
+        waiting = waiting[np.argsort(-bounds[waiting])]
+        ledger.evaluations += len(bounds) - len(waiting)
+        for start in range(0, len(waiting), size):
+            numbers = waiting[start : start + size]
+            ledger.evaluations += len(numbers)
+            if block == 0 and bits == frames.count - 1:
+                # This one block is the whole search, and it is taken largest bound first.
+                ledger.tighten(max(ledger.cutoff, float(np.sqrt(bounds[numbers[0]]))))
+            numbers = numbers[bounds[numbers] > ledger.cutoff**2]
+            candidates = np.tile(signs, (len(numbers), 1))
+            candidates[:, :bits] *= numbered_signs(numbers, bits)
+            yield from examine(ledger, candidates)
+        yield

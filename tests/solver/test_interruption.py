@@ -1,0 +1,80 @@
+"""A search cut short still tells the truth."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import solver
+from solver.search import choose
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger
+from solver.search.screen import exceeding
+from solver.search.tightening import tighten
+from tests.solver.oracles import METHODS, SEARCHES, awkward_stacks, brute_force
+
+HARD = np.random.default_rng(0).standard_normal((70, 8, 8))
+
+
+def stop(_):
+    raise StopIteration
+
+
+@pytest.mark.parametrize("name", [*SEARCHES, "tighten"])
+@given(stack=awkward_stacks(most_frames=13))
+@settings(max_examples=40)
+def test_the_optimum_lies_between_value_and_bound_at_every_step(name, stack):
+    stack = stack[:, :2]
+    stack[0, 0, 0] = 1
+    optimum = brute_force(stack)
+    ledger = Ledger(Frames(stack))
+    for _ in (choose.SEARCHES | {"tighten": tighten})[name](ledger):
+        assert ledger.best.value <= optimum * (1 + 1e-12)
+        assert ledger.bound >= optimum * (1 - 1e-13)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stop_keeps_the_best_answer_and_a_valid_bound(method):
+    stack = np.random.default_rng(1).standard_normal((13, 3, 3))
+    result = solver.exact(stack, method, progress=stop)
+    assert result.status == "stopped"
+    assert 0.9 * brute_force(stack) < result.objective <= brute_force(stack) * (1 + 1e-12)
+    assert brute_force(stack) <= result.upper_bound
+    assert result.objective == pytest.approx(np.abs(result.core(stack)).sum())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_time_limit_gives_an_answer_and_a_bound(method):
+    result = solver.exact(HARD, method, time_limit=0.2)
+    assert result.status == "time_limit"
+    assert solver.tpca_l1(HARD).objective * 0.95 < result.objective < result.upper_bound
+
+
+def test_the_bound_falls_and_the_value_rises():
+    reports = []
+
+    def watch(best, bound):
+        reports.append((best, bound))
+        if len({bound for _, bound in reports}) == 3:
+            raise StopIteration
+
+    assert solver.exact(HARD, progress=watch, time_limit=60).status == "stopped"
+    bests, bounds = np.transpose(reports)
+    assert np.all(np.diff(bests) >= -1e-9) and np.all(np.diff(bounds) <= 0)
+
+
+def test_blocks_bound_the_papers_model_closely():
+    stack = solver.Model(frames=40, corrupted_frames=5).draw(0).observed
+    ledger = Ledger(Frames(stack))
+    list(tighten(ledger))
+    assert 1 <= ledger.bound / solver.exact(stack).objective < 1.15
+
+
+@pytest.mark.parametrize("shape", [(1, 5), (2, 2), (3, 7), (12, 5), (20, 20)])
+def test_the_screen_agrees_with_the_svd(shape):
+    rng = np.random.default_rng(0)
+    level = np.linalg.qr(rng.standard_normal((50, max(shape), min(shape)))).Q
+    level = level if level.shape[1:] == shape else level.transpose(0, 2, 1)
+    for matrices in (rng.standard_normal((50, *shape)), level):
+        offsets = rng.choice([-1, 1], 50) * 10.0 ** rng.integers(-12, 0, 50)
+        scaled = (matrices.T * (1 + offsets) / np.linalg.norm(matrices, 2, axis=(1, 2))).T
+        assert np.array_equal(exceeding(3 * scaled, 3), np.flatnonzero(offsets > 0))
