@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from explorer.stacks import LoadedStack, StackError, read_stack
+from explorer.stacks.writing import SUFFIX_FORMATS
 
 _KEYWORDS = ("frame_axis", "variable", "channel", "plane", "fit")
 _LISTED_SKIPS = 5
@@ -87,7 +88,8 @@ def check_output(path: str | os.PathLike[str], args: argparse.Namespace) -> None
     ):
         raise StackError(name, "you may not write there", "Choose another place")
     for given in map(Path, args.files):
-        if given.is_dir() and target.is_relative_to(given.resolve()):
+        is_stack = target.suffix.lower() in SUFFIX_FORMATS
+        if is_stack and given.is_dir() and target.is_relative_to(given.resolve()):
             cause = "it is inside the input folder, where it would be read as part of the stack"
             raise StackError(name, cause, "Write it outside that folder")
         inputs = given.rglob("*") if given.is_dir() else [given]

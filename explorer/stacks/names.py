@@ -60,6 +60,12 @@ def is_stray(name: str) -> bool:
     return hidden or any(part in _STRAY_NAMES for part in parts) or parts[-1] == "icon\r"
 
 
+def is_preview(name: str) -> bool:
+    """Whether a file, or a folder above it, is called thumbnail, preview or the like."""
+    parts = _IMAGE_SUFFIX.sub("", name).casefold().split("/")
+    return any(part.removesuffix("s") in ("thumb", "thumbnail", "preview") for part in parts)
+
+
 def promises_pictures(name: str) -> bool:
     """Whether the name ends as a stack's files do, so that bad content is damage, not litter."""
     return _IMAGE_SUFFIX.search(name) is not None

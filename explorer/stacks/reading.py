@@ -83,10 +83,8 @@ def read_stack(
         headers = [header for _, survey in surveys for header in _named(survey.headers)]
         target = agree(label, headers, fit, report)
         frames = assemble(surveys, headers, target, report)
-    if len(folders := {name.rpartition("/")[0] for name, _ in surveys}) > 1:
-        report.note(f"The files come from {len(folders)} folders, which were read in turn.")
-    if len(surveys) > 1 and has_signs_or_decimals([name for name, _ in surveys]):
-        report.note("Minus signs and decimal points in names do not count in their order.")
+    if len(surveys) > 1:
+        _note_joins(surveys, report)
     return LoadedStack(
         frames,
         names=tuple(printable(header.name) for header in headers),
@@ -118,6 +116,17 @@ def _survey_all(
     if not surveys:
         raise blank[0]
     return surveys
+
+
+def _note_joins(surveys: list[tuple[str, Survey]], report: Report) -> None:
+    """Point out where several files may not be the one sequence that they were taken for."""
+    names = [name for name, _ in surveys]
+    if len(folders := {name.rpartition("/")[0] for name in names}) > 1:
+        report.note(f"The files come from {len(folders)} folders, which were read in turn.")
+    if longer := next((name for name, survey in surveys if len(survey.headers) > 1), None):
+        report.note(f"{longer} holds several frames; all the files were joined end to end.")
+    if has_signs_or_decimals(names):
+        report.note("Minus signs and decimal points in names do not count in their order.")
 
 
 def _named(headers: list[FrameHeader]) -> list[FrameHeader]:

@@ -12,7 +12,7 @@ from typing import IO
 
 from explorer.stacks import limits
 from explorer.stacks.errors import StackError, blaming, damaged
-from explorer.stacks.names import family, is_stray, natural_key, promises_pictures
+from explorer.stacks.names import family, is_preview, is_stray, natural_key, promises_pictures
 from explorer.stacks.signatures import CAMERA_RAW, HEAD_BYTES, Format, Unsupported, identify
 from explorer.stacks.survey import Report
 
@@ -21,7 +21,6 @@ Opener = Callable[[], IO[bytes]]
 
 SUPPORTED = "Use PNG, JPEG, TIFF, BMP, WebP, PGM, GIF, .npy, .npz or .mat files, or a ZIP of them"
 _RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".pef", ".srw")
-_PREVIEW_FOLDERS = frozenset({"thumbs", "thumbnails", "previews"})
 _OFFICE_MARKERS = frozenset({"[Content_Types].xml", "mimetype"})
 
 
@@ -57,6 +56,13 @@ def unsupported(name: str, kind: Unsupported) -> StackError:
     return StackError(name, f"this is {kind.what}, which is not a supported format", kind.remedy)
 
 
+def _unrecognised(name: str, *, empty: bool) -> StackError:
+    if empty:
+        return StackError(name, "the file is empty (0 bytes)", "Copy or export it again")
+    cause = "not an image in a recognised format, or damaged at its start"
+    return StackError(name, cause, SUPPORTED)
+
+
 def _input_names(items: list[Input]) -> list[str]:
     """Paths lose the folders that they share; an upload keeps the name it came with."""
     paths: dict[int, Path] = {}
@@ -80,6 +86,7 @@ class _Finder:
         self._report, self._held = report, held
         self._sources: list[Source] = []
         self._refused: list[tuple[str, Unsupported]] = []
+        self._unknown: list[tuple[str, bool]] = []
         self._entries = self._unpacked = 0
 
     def add_input(self, name: str, item: Input, *, alone: bool) -> None:
@@ -100,6 +107,11 @@ class _Finder:
                 self._add(name, opener, alone=alone)
 
     def finish(self, label: str) -> list[Source]:
+        families = {family(source.name) for source in self._sources}
+        for name, empty in self._unknown:
+            # Numbered like the frames, it is a lost frame and not litter.
+            if family(name) in families:
+                raise _unrecognised(name, empty=empty)
         stems = {source.name.rpartition(".")[0] for source in self._sources}
         for name, kind in self._refused:
             # A camera's raw or HEIC twin of a JPEG is no missing frame.
@@ -110,9 +122,9 @@ class _Finder:
             found = self._report.skipped
             listed = f", only {', '.join(found[:3])}{', …' * (len(found) > 3)}" if found else ""
             raise StackError(label, f"no images were found in it{listed}", SUPPORTED)
-        previews = [s for s in self._sources if _in_preview_folder(s.name)]
+        previews = [s for s in self._sources if is_preview(s.name)]
         if len(previews) < len(self._sources):
-            self._sources = [s for s in self._sources if not _in_preview_folder(s.name)]
+            self._sources = [s for s in self._sources if not is_preview(s.name)]
             for source in previews:
                 self._report.skip(source.name, "a preview")
         return sorted(self._sources, key=lambda source: natural_key(source.name))
@@ -168,13 +180,11 @@ class _Finder:
             self._add_zip(Source(name, kind, opener), "" if alone else f"{name}/", depth + 1)
         elif kind is not None:
             self._sources.append(Source(name, kind, opener))
-        elif not (alone or promises_pictures(name)):
-            self._report.skip(name, "not an image")
-        elif not head:
-            raise StackError(name, "the file is empty (0 bytes)", "Copy or export it again")
+        elif alone or promises_pictures(name):
+            raise _unrecognised(name, empty=not head)
         else:
-            cause = "not an image in a recognised format, or damaged at its start"
-            raise StackError(name, cause, SUPPORTED)
+            self._unknown.append((name, not head))
+            self._report.skip(name, "not an image")
 
     def _add_zip(self, source: Source, prefix: str, depth: int) -> None:
         limits.check_zip_depth(source.name, depth)
@@ -238,7 +248,3 @@ def _is_npz(name: str, members: list[str]) -> bool:
         return bool(arrays)
     one_run = name.lower().endswith(".zip") and len(set(map(family, arrays))) == 1
     return bool(arrays) and arrays == members and not one_run
-
-
-def _in_preview_folder(name: str) -> bool:
-    return not _PREVIEW_FOLDERS.isdisjoint(name.casefold().split("/")[:-1])

@@ -61,7 +61,8 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
             limits.check_entries(source.name, len(variables))
 
     def load(names: list[str]) -> Iterator[Pixels]:
-        file, found = _File(source), {}
+        file = _File(source)
+        found: dict[str, _Array] = {}
         roots = {name.replace("{", ".").replace("(", ".").partition(".")[0] for name in names}
         for head, length, packed in file.arrays():
             if head.name in roots:
@@ -77,7 +78,7 @@ class _File:
         self._name, self._data = source.name, memoryview(source.read())
         if len(self._data) < _FILE_HEADER + _TAG:
             raise damaged(source.name, "it has no variables")
-        self._order = "<" if self._data[_FILE_HEADER - 2 : _FILE_HEADER] == b"IM" else ">"
+        self._order = "<" if self._data[_FILE_HEADER - 2] == ord("I") else ">"
 
     def arrays(self) -> Iterator[tuple[_Array, int, memoryview | None]]:
         """Each variable's header, its unpacked length, and its bytes if they are compressed."""

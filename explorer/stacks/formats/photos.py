@@ -99,7 +99,10 @@ def _orientation(image: "Image.Image") -> object:
 
 def _pixels(image: "Image.Image", report: Report) -> Pixels:
     if image.has_transparency_data:
-        return on_white(np.asarray(image.convert("RGBA")), 255, report)
+        pixels = np.asarray(image.convert("RGBA"))
+        # Many programs leave a BMP's alpha at zero throughout, and viewers then ignore it.
+        unused = image.format == "BMP" and not pixels[..., 3].any()
+        return pixels[..., :3] if unused else on_white(pixels, 255, report)
     if image.mode == "1":
         return np.asarray(image.convert("L")) // 255
     if image.mode == "CMYK":

@@ -129,6 +129,7 @@ def _plan(name: str, tiff: Any, part: Part, request: Request, report: Report) ->
     import tifffile
 
     limits.check_frame_size(name, *part.size)
+    limits.check_bytes(name, prod(part.page.chunks))
     if part.page.compression != 1 and part.page.compression not in tifffile.TIFF.DECOMPRESSORS:
         cause = f"its compression ({part.page.compression!r}) is not supported"
         raise StackError(name, cause, "Save it uncompressed, or with LZW or Deflate")

@@ -104,6 +104,11 @@ def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]
     """The arrays that the file's metadata describes, or none if it does not fit the pages."""
     if not any(getattr(tiff, f"is_{kind}", False) for kind in _DESCRIBED_KINDS):
         return []
+    if tiff.is_shaped and page_count > 1 and _describes_itself(tiff.pages.first):
+        # Pages written one at a time are a series each, which tifffile lists in quadratic time.
+        pages = _pages(name, tiff, page_count)
+        if all(_describes_itself(part.page) for part in pages):
+            return pages
     if tiff.is_ome and tiff.series[0].kind != "ome":
         report.note("Files of an OME set are read one after another, in order of their names.")
         if grid := own_axes(tiff.ome_metadata, name.rpartition("/")[2], page_count):
@@ -128,6 +133,10 @@ def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]
         if sum(part.size == parts[0].size for part in pages) > planes:
             return pages
     return parts
+
+
+def _describes_itself(page: Any) -> bool:
+    return f'"shape": {list(page.shape)}' in (page.shaped_description or "")
 
 
 def _is_whole_series(tiff: Any, series: Any) -> bool:

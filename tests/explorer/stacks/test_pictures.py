@@ -88,6 +88,15 @@ def test_a_png_colour_key_is_transparent(bits, colour_type):
     assert read(data).frames.ravel().tolist() == [1] * samples + [2**bits - 1] * samples
 
 
+@pytest.mark.parametrize("alpha", [0, 255])
+def test_a_bmp_with_unused_alpha_is_opaque(alpha):
+    header = struct.pack(
+        "<I2i2H6I4I", 56, 1, 1, 1, 32, 3, 4, 0, 0, 0, 0, 0xFF0000, 0xFF00, 0xFF, 0xFF000000
+    )
+    data = b"BM" + struct.pack("<3I", 74, 0, 70) + header + bytes([3, 2, 1, alpha])
+    assert read(data).frames.ravel().tolist() == [1, 2, 3]
+
+
 def test_a_palette_with_alpha():
     image = Image.fromarray(np.uint8([[0, 1]]))
     image.putpalette([200, 0, 0, 0, 0, 0])

@@ -29,6 +29,7 @@ LITTER = {
     "__MACOSX/._f2.png": b"\0\5\x16\7",
     ".ipynb_checkpoints/f1-checkpoint.png": FILES["f1.png"],
     "thumbnails/f1.png": picture(noise(2, 2)),
+    "Preview.PNG": FILES["f1.png"],
     "notes.txt": b"BM is where P5 was measured",
     "done": b"",
     "live.mov": VIDEO,
@@ -134,6 +135,11 @@ def test_unsupported_formats_are_named_with_a_way_out(name, data, words):
 def test_a_frame_that_cannot_be_read_is_never_dropped(data):
     with pytest.raises(StackError, match=r"f3\.jpg"):
         read_files(FILES | {"f3.jpg": data})
+
+
+def test_a_lost_frame_with_no_suffix_is_not_litter():
+    with pytest.raises(StackError, match="IM2: the file is empty"):
+        read_files({"IM1": FILES["f1.png"], "IM2": b"", "IM3": FILES["f2.png"]})
 
 
 def test_an_encrypted_zip():
