@@ -35,9 +35,6 @@ class Target:
 
 def agree(label: str, headers: list[FrameHeader], fit: Fit | None, report: Report) -> Target:
     samples = 3 if any(header.colour for header in headers) else 1
-    limits.check_bytes(
-        label, sum(prod(h.size) * (3 if h.colour else 1) * h.dtype.itemsize for h in headers)
-    )
     dtype, white = _common_depth(headers, report)
     size = _common_size(headers, fit, report)
     limits.check_bytes(label, len(headers) * prod(size) * samples * dtype.itemsize)

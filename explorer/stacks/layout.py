@@ -141,7 +141,7 @@ def arrange(
         lengths = [shape[i] for i in others]
         limits.check_frame_count(name, prod(lengths))
         labels = [
-            ", ".join(f"{_word(axes, i)} = {at}" for i, at in zip(others, index, strict=True))
+            ", ".join(f"{_word(axes, i)} index {at}" for i, at in zip(others, index, strict=True))
             for index in np.ndindex(*lengths)
         ]
         choice = Choice("plane", {"all": "every plane in turn", **dict(enumerate(labels))}, 0)

@@ -101,7 +101,7 @@ def _survey_all(
 ) -> list[tuple[str, Survey]]:
     limits.check_frame_count(f"{sources[0].name} and the rest", len(sources))
     request = replace(request, among_others=len(sources) > 1)
-    surveys, blank, count = [], [], 0
+    surveys, blank, count, size = [], [], 0, 0
     for source in sources:
         try:
             with blaming(source.name):
@@ -112,7 +112,10 @@ def _survey_all(
             continue
         surveys.append((source.name, survey))
         count += len(survey.headers)
-        limits.check_frame_count(source.name, count)
+        size += sum(header.nbytes for header in survey.headers)
+        so_far = source.name if len(surveys) == 1 else f"{surveys[0][0]} to {source.name}"
+        limits.check_frame_count(so_far, count)
+        limits.check_bytes(so_far, size)
     if not surveys:
         raise blank[0]
     return surveys

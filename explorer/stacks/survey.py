@@ -26,6 +26,10 @@ class FrameHeader:
     dtype: np.dtype[Any]
     white: int | None
 
+    @property
+    def nbytes(self) -> int:
+        return self.size[0] * self.size[1] * (3 if self.colour else 1) * self.dtype.itemsize
+
 
 @dataclass
 class Report:
