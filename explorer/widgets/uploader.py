@@ -36,8 +36,11 @@ def current_upload() -> Upload | None:
     return desk.upload
 
 
-def upload_panel() -> Upload | None:
-    """Draw the uploader and the account of what was read, and return the visitor's stack."""
+def upload_panel(*, working_size: bool = True) -> Upload | None:
+    """Draw the uploader and the account of what was read, and return the visitor's stack.
+
+    A page that uses the full-size frames passes `working_size=False`, so that none is claimed.
+    """
     desk = _desk()
     # One container, so that the page's controls below keep their places as this one grows.
     with st.container(key="upload-panel", gap="xsmall"):
@@ -48,7 +51,7 @@ def upload_panel() -> Upload | None:
         if desk.failure is not None:
             _explain(desk, desk.failure)
         if desk.upload is not None:
-            _describe(desk, desk.upload)
+            _describe(desk, desk.upload, working_size)
     return desk.upload
 
 
@@ -125,7 +128,7 @@ def _explain(desk: UploadDesk, failure: Failure) -> None:
         )
 
 
-def _describe(desk: UploadDesk, upload: Upload) -> None:
+def _describe(desk: UploadDesk, upload: Upload, working_size: bool) -> None:
     loaded = upload.loaded
     with st.container(border=True, gap="xsmall"):
         summary = "  \n".join(loaded.summary.rsplit(", ", 1))
@@ -133,21 +136,22 @@ def _describe(desk: UploadDesk, upload: Upload) -> None:
         shown = preview_indices(len(loaded.frames))
         numbers = ", ".join(str(index + 1) for index in shown)
         st.image(
-            preview_strip(upload.working, shown),
+            preview_strip(upload.working if working_size else loaded.frames, shown),
             output_format="PNG",
             width="stretch",
             alt=f"A preview of frame{'s' * (len(shown) > 1)} {numbers}",
         )
         if desk.guessed:
             st.markdown(":orange-badge[A guess] Check the preview, and change it below.")
-        lines = [f"Order: {loaded.order}.", *loaded.notes, upload.working_note]
+        lines = [f"Order: {loaded.order}.", *loaded.notes, *[upload.working_note] * working_size]
         st.caption(" ".join(map(markdown_text, lines)))
         if loaded.choices or "fit" in upload.read_options:
             asked = bool(desk.guessed or desk.reading.answers)
             with st.expander("How it is read", expanded=asked, type="compact"):
                 choice_boxes(desk, desk.reading, loaded.choices, key="upload-choice")
-        with st.expander("Working size", type="compact"):
-            working_size_controls(desk, upload)
+        if working_size:
+            with st.expander("Working size", type="compact"):
+                working_size_controls(desk, upload)
         if loaded.skipped:
             with st.expander(f"Skipped: {len(loaded.skipped):,}", type="compact"):
                 lines = [markdown_text(entry) for entry in loaded.skipped[:_LISTED]]

@@ -19,7 +19,8 @@ def script():
     from explorer.widgets.uploader import current_upload, upload_panel
 
     hidden = st.session_state.get("elsewhere")
-    st.session_state["seen"] = current_upload() if hidden else upload_panel()
+    sized = not st.session_state.get("full size")
+    st.session_state["seen"] = current_upload() if hidden else upload_panel(working_size=sized)
 
 
 @pytest.fixture
@@ -54,6 +55,13 @@ def test_it_says_what_was_read(app):
         assert fact in words(app)
     controls = (*app.selectbox, *app.slider, *app.button, *app.toggle, *app.file_uploader)
     assert all(each.help for each in controls)
+
+
+def test_a_page_that_works_at_full_size_states_no_working_size(app):
+    app.session_state["full size"] = True
+    send(app, FILES)
+    assert "3 frames" in words(app)
+    assert "Working at" not in words(app) and not app.slider
 
 
 def test_it_outlives_the_widget_and_is_read_once(app, monkeypatch):
