@@ -65,7 +65,7 @@ def _find_sprinkled(block: Block) -> Mask:
         # Highlights and ink come in clumps. Clipped noise stays close to its neighbours.
         touching = struck[..., 1:] & struck[..., :-1], struck[..., 1:, :] & struck[..., :-1, :]
         clumping = max(each.mean() for each in touching) / struck.mean() ** 2
-        if clumping < 1.3 and np.median(np.abs(sample[others] - value)) > 3 * grain:
+        if clumping < 1.3 and np.median(np.abs(sample[others] - value)) > 3 * grain + 0.1:
             found |= block == value
     return found
 

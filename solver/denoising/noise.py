@@ -30,6 +30,7 @@ _HIGH = ~_EVEN & (FREQUENCY >= 9)
 
 # Texture has about this many times more power at middle than at high frequencies; noise has equal.
 _TEXTURE_FALL = 6.0
+_STEEPEST_NOISE = 200.0
 _QUIET_SHARE = 0.3
 _MAX_BRIGHTNESS_BINS = 6
 # The 5% quantile of the variance of eight samples of unit Gaussian noise.
@@ -167,7 +168,9 @@ def _spectrum(power: Block) -> Block:
         return np.ones(AREA, np.float32)
     odd = np.arange(3, 2 * SIDE - 1, 2)
     measured = [power[:, frequency == FREQUENCY].mean() / high + TINY for frequency in odd]
-    return np.exp(np.interp(FREQUENCY, odd, np.log(measured))).astype(np.float32)
+    # No noise falls more steeply than this; what does is a smooth signal.
+    logs = np.log(np.minimum(measured, _STEEPEST_NOISE))
+    return np.exp(np.interp(FREQUENCY, odd, logs)).astype(np.float32)
 
 
 def _curve(

@@ -58,7 +58,11 @@ def clean_block(
     smooth = spatial_median(block)
     shifts = find_shifts(smooth)
     block, smooth = shifted(block, shifts), shifted(smooth, shifts)
-    strays = find_strays(smooth)[:, None, None, None]
+    strays = find_strays(smooth)
+    # A stray frame starts as a copy of the nearest good one, so that it cannot outvote them.
+    good = np.flatnonzero(~strays)
+    nearest = good[np.abs(np.arange(len(block))[:, None] - good).argmin(axis=1)]
+    block, smooth, strays = block[nearest], smooth[nearest], strays[:, None, None, None]
     certain = shifted(blatant, shifts) | strays
     tick()
     estimate, difference, patches = _start(block, smooth, strays, still)

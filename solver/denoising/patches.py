@@ -9,6 +9,7 @@ from solver.denoising.filters import TINY, Block, Mask, box_mean, frame_median
 
 # Next-door pixels of static differ as much as distant ones (1). In fine texture it is about 0.5.
 _WHITE = 0.8
+_SMALLEST_PATCH = 24
 # Steps smaller than this share of the spread are grain, which shrinkage deals with.
 _LOUD = 0.8
 
@@ -37,7 +38,8 @@ def find_static(block: Block, difference: Block) -> Mask:
     labels, count = ndimage.label(rough, within_frame)
     inside = labels[rough]
 
-    white = np.ones(count + 1, bool)
+    # A few pixels can look patternless by chance, as the peak of a blinking spot does.
+    white = np.bincount(inside, minlength=count + 1) >= _SMALLEST_PATCH
     for axis in (-1, -2):
         close, far = (
             np.bincount(inside, _steps(block, axis, length)[rough] ** 2, count + 1)
@@ -60,21 +62,24 @@ def find_strays(smooth: Block) -> Mask:
     count = len(smooth)
     if count < 4 or smooth[0, 0].size < 256:
         return np.zeros(count, bool)
-    grey = smooth.mean(axis=1)
-    layout = _closest_likeness(grey - np.median(grey[:, ::2, ::2], axis=(1, 2), keepdims=True))
-    detail = _closest_likeness(grey - box_mean(grey, 9))
-    unlike = (layout < 0.75 * np.median(layout)) & (
-        detail < min(0.2, 0.5 * float(np.median(detail)))
-    )
-    related = np.median(layout) > 0.7 or np.median(detail) > 0.4
+    grey = box_mean(smooth.mean(axis=1), 5)
+    layout = _likeness(grey - np.median(grey[:, ::2, ::2], axis=(1, 2), keepdims=True))
+    closest, detail = layout.max(axis=1), _likeness(grey - box_mean(grey, 11)).max(axis=1)
+    unlike = closest < 0.75 * np.quantile(closest, 0.7)
+    unlike &= detail < min(0.2, 0.4 * float(np.quantile(detail, 0.7)))
+    # Among frames that are all different, such as portraits, none is a stray.
+    if np.count_nonzero(unlike) > count / 2:
+        return np.zeros(count, bool)
+    rest = layout[~unlike][:, ~unlike]
+    one_scene = np.median(rest[~np.eye(len(rest), dtype=bool)]) > 0.55
     # A blank frame is left alone: it may be a dark frame or the start of a fade.
-    return np.asarray(unlike & related & (np.ptp(grey, axis=(1, 2)) > TINY))
+    return np.asarray(unlike & one_scene & (np.ptp(grey, axis=(1, 2)) > TINY))
 
 
-def _closest_likeness(frames: Block) -> Block:
-    """Each frame's best correlation with another: of signs only, which a patch cannot dominate."""
+def _likeness(frames: Block) -> Block:
+    """The correlation of each two frames: of signs only, which a patch cannot dominate."""
     signs = (np.sign(frames) * (np.abs(frames) > TINY)).reshape(len(frames), -1)
     signs /= np.linalg.norm(signs, axis=1, keepdims=True) + TINY
     likeness = np.abs(signs @ signs.T)
     np.fill_diagonal(likeness, 0)
-    return np.asarray(likeness.max(axis=1))
+    return np.asarray(likeness)

@@ -77,7 +77,7 @@ def take_census(block: Block, smooth: Block, difference: Block | None, patches: 
 
 def _are_details(field: Block, excess: Block, specks: Mask, calm: Mask, patches: Mask) -> bool:
     """Whether the few specks are the full stops of a picture that is full of strokes as sharp."""
-    rate = np.count_nonzero(specks) / max(np.count_nonzero(calm), 1)
+    rate = int(specks.sum()) / max(int(calm.sum()), 1)
     if not 0 < rate < 0.015:
         return False
     sharp = np.abs(field - spatial_median(field)) > 0.7 * np.median(excess[specks])

@@ -33,7 +33,7 @@ def non_local_means(noisy: np.ndarray) -> np.ndarray:
     return np.array([denoise_nl_means(frame, 5, 4, 0.5 * sigma) for frame in frames])
 
 
-def projections(fit: Callable[..., solver.Decomposition]) -> list[Method]:
+def projections(fit: Callable[..., solver.TuckerResult]) -> list[Method]:
     def at(share: float) -> Method:
         return lambda noisy: fit(noisy, int(share * min(noisy.shape[1:]))).reconstruct(noisy)
 

@@ -57,9 +57,22 @@ def moving_square():
     return frames
 
 
+def blinking_spots():
+    lit = np.random.default_rng(0).random((8, 96, 96)) < 0.004
+    return ndimage.gaussian_filter(5.0 * lit, (0, 0.9, 0.9))
+
+
+def drifting_stripes():
+    phases = 2.5 * np.arange(64) + np.arange(6)[:, None, None]
+    return np.broadcast_to((1 + np.sin(phases)) / 2, (6, 64, 64))
+
+
 CLEAN = {
+    "blinking spots": blinking_spots,
+    "drifting stripes": drifting_stripes,
     "pan": lambda: standard_stacks()["pan"][:6],
     "faces": lambda: standard_stacks()["faces"][:24],
+    "faces and other things": lambda: data.lfw_subset()[82:106],
     "spectral": lambda: standard_stacks()["spectral"],
     "grass": lambda: data.grass()[:96, :96] / 255,
     "scanned text": lambda: data.page()[:96, :128] / 255,

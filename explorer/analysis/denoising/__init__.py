@@ -1,0 +1,1 @@
+"""What the Denoise page and the denoise command compute."""

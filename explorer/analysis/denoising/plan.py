@@ -1,0 +1,69 @@
+"""What a trial is to run on, and a shelf of the examples' results that all visitors share."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from explorer.analysis.denoising import samples
+from explorer.analysis.denoising.pictures import Frames
+from explorer.analysis.denoising.samples import Burst, Damage, Placement, Sample
+from explorer.analysis.denoising.trial import Options
+from explorer.analysis.jobs import Report
+
+T = TypeVar("T")
+
+# An entry holds at most about 10 MB.
+_SHELF_LENGTH = 18
+_shelf: OrderedDict[Hashable, Any] = OrderedDict()
+_shelf_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`source` is an example's name or, with `frames`, the token of the visitor's upload."""
+
+    source: str
+    scored: bool
+    options: Options
+    burst: Burst
+    damage: Damage
+    place: Placement = field(default_factory=Placement)
+    frames: Frames | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def box(self) -> tuple[slice, ...] | None:
+        """The part of the upload that is tried, or None for an example."""
+        if self.frames is None:
+            return None
+        copies = self.burst.count if self.scored and len(self.frames) == 1 else 1
+        return samples.crop_box(self.frames.shape, self.place, copies)
+
+    def sample(self) -> Sample:
+        if self.frames is None or (box := self.box) is None:
+            made = samples.example_sample(self.source, self.burst, self.damage)
+            return made if self.scored else replace(made, truth=None)
+        if self.scored:
+            return samples.spoiled_upload(self.frames, box, self.burst, self.damage)
+        return Sample(self.frames[box].copy())
+
+    def shelved(self, step: Hashable, work: Callable[[Report], T]) -> Callable[[Report], T]:
+        """`work`, but remembered across visitors. Work on an upload never is."""
+        if self.frames is not None:
+            return work
+        key = self, step
+
+        def recall(report: Report) -> T:
+            with _shelf_lock:
+                result: T | None = _shelf.get(key)
+            if result is None:
+                result = work(report)
+            with _shelf_lock:
+                _shelf[key] = result
+                _shelf.move_to_end(key)
+                while len(_shelf) > _SHELF_LENGTH:
+                    _shelf.popitem(last=False)
+            return result
+
+        return recall

@@ -1,0 +1,58 @@
+"""The Denoise page: can it clean my images, and better than a median filter?"""
+
+import streamlit as st
+
+from explorer.analysis.denoising import settings
+from explorer.analysis.denoising.projections import project
+from explorer.analysis.denoising.trial import run_trial
+from explorer.analysis.denoising.verdict import verdict
+from explorer.widgets.controls import value
+from explorer.widgets.denoise_controls import mode_control, plan_controls
+from explorer.widgets.denoise_results import previous_viewer, rank_section, ranking, viewer
+from explorer.widgets.denoise_saving import saving_section
+from explorer.widgets.pages import heading, takeaway
+from explorer.widgets.running import ensure_job, watch
+
+
+def show() -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+        with st.container(width="content"):
+            heading("denoise")
+        scored = mode_control()
+    with st.sidebar:
+        plan, upload = plan_controls(scored)
+    # Fixed places, so that the viewer keeps its zoom while the results come in one by one.
+    sentence, picture, status = st.container(), st.container(), st.container()
+    first, second, third = st.container(), st.container(), st.container()
+    # Someone with their own noisy stack came for the download, not for the comparison.
+    saving, table, ranks = (
+        (first, second, third) if upload and not plan.scored else (third, first, second)
+    )
+
+    work = plan.shelved("trial", lambda report: run_trial(plan.sample(), plan.options, report))
+    job = ensure_job("denoise-trial", plan, work)
+    with sentence:
+        trial = watch("denoise-trial", job, st.progress)
+    if trial is None:
+        if not job.finished:
+            with picture:
+                previous_viewer(plan, upload)
+        return
+
+    rank = None if value(settings.RANK) == "suggested" else int(value(settings.RANK))
+    fit = plan.shelved(rank, lambda report: project(trial, rank, report))
+    fitting = ensure_job("denoise-fit", (plan, rank), fit)
+    with status:
+        projections = watch("denoise-fit", fitting, st.progress)
+    outcomes = trial.outcomes + (projections.outcomes if projections else ())
+    with sentence:
+        takeaway(verdict(trial, outcomes))
+    with picture:
+        viewer(plan, trial, outcomes, upload)
+    with table:
+        ranking(trial, outcomes, projections)
+    with saving:
+        saving_section(plan, trial, upload)
+    if projections is not None:
+        with ranks:
+            rank_section(plan, trial, projections)

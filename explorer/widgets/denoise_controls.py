@@ -1,0 +1,96 @@
+"""The Denoise page's controls."""
+
+import streamlit as st
+
+from explorer.analysis.denoising import settings
+from explorer.analysis.denoising.plan import Plan
+from explorer.analysis.denoising.samples import TRIAL_FRAMES, Burst, Damage, Placement
+from explorer.analysis.denoising.trial import Options
+from explorer.analysis.upload import Upload
+from explorer.figures.denoise import crop_locator
+from explorer.widgets import controls
+from explorer.widgets.controls import set_value, value
+from explorer.widgets.uploader import current_upload, upload_panel
+
+
+def mode_control() -> bool:
+    """Draw the choice of mode, and return whether noise is added, so that results are scored."""
+    # Someone who comes from another page with a stack, and not by a link, wants it cleaned.
+    if not st.session_state.get("denoise-visited") and not st.query_params and current_upload():
+        set_value(settings.MODE, "clean")
+    st.session_state["denoise-visited"] = True
+    return controls.segments(settings.MODE, label_visibility="collapsed") == "add"
+
+
+def plan_controls(scored: bool) -> tuple[Plan, Upload | None]:
+    """Draw the sidebar. Return what to try, and the upload if it is what is tried."""
+    picture = controls.select(settings.PICTURE) if scored else value(settings.PICTURE)
+    upload = upload_panel() if not scored or picture == "upload" else None
+    frames = None
+    if upload is not None:
+        # Shrinking changes noise, so real noise is always tried at full size.
+        frames = upload.working if scored else upload.loaded.frames
+    crop_slot = st.container()
+
+    if scored:
+        _damage_controls(len(frames) if frames is not None and len(frames) > 1 else None)
+    with st.expander("Cleaning settings", expanded=not scored and upload is not None):
+        options = Options(
+            controls.slider(settings.STRENGTH, format="%.1f"), controls.toggle(settings.STILL)
+        )
+
+    example = settings.PICTURE.default if picture == "upload" else picture
+    plan = Plan(
+        example if upload is None else upload.token,
+        scored,
+        options,
+        Burst(value(settings.FRAMES), value(settings.MOTION)),
+        Damage(
+            value(settings.NOISE) / 100,
+            value(settings.SPECKS) / 100,
+            value(settings.HOT) / 100,
+            value(settings.OCCLUDED),
+            value(settings.STRAYS),
+            value(settings.SEED),
+        ),
+        Placement(value(settings.LEFT) / 100, value(settings.TOP) / 100, value(settings.FIRST) - 1),
+        frames,
+    )
+    with crop_slot:
+        _crop_controls(plan)
+    return plan, upload
+
+
+def _damage_controls(own_count: int | None) -> None:
+    controls.slider(settings.NOISE)
+    controls.slider(settings.SPECKS)
+    controls.slider(settings.HOT, format="%.1f")
+    count = own_count or value(settings.FRAMES)
+    controls.slider(settings.OCCLUDED, high=count)
+    controls.slider(settings.STRAYS, high=count // 2)
+    with st.expander("Burst and seed" if own_count is None else "Seed"):
+        if own_count is None:
+            controls.slider(settings.FRAMES)
+            controls.select(settings.MOTION)
+        controls.seed_control(settings.SEED)
+
+
+def _crop_controls(plan: Plan) -> None:
+    if plan.frames is None or (box := plan.box) is None:
+        return
+    count, rows, columns = plan.frames.shape[:3]
+    tried = tuple(part.stop - part.start for part in box)
+    if tried == (count, rows, columns):
+        return
+    with st.expander("Crop to try", expanded=True):
+        st.image(
+            crop_locator(plan.frames, box),
+            output_format="PNG",
+            width="stretch",
+            alt="The frame, with the crop outlined",
+        )
+        if tried[2] < columns:
+            controls.slider(settings.LEFT)
+        if tried[1] < rows:
+            controls.slider(settings.TOP)
+        controls.slider(settings.FIRST, high=count - TRIAL_FRAMES + 1 if tried[0] < count else 1)
