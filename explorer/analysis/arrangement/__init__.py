@@ -1,0 +1,1 @@
+"""What the Hyperplanes page computes: presets, the stack behind them, and the words for both."""

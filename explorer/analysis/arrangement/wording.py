@@ -1,0 +1,257 @@
+"""Sentences and tables about an arrangement. Planes are numbered from 1 here."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.analysis.arrangement.counting import break_even, counts
+from explorer.analysis.arrangement.scene import Scene
+from explorer.analysis.text import csv_bytes
+from solver.arrangement import Geometry, most_cells
+
+# Up to this many planes, the table lists all 2^N sign vectors.
+MOST_FULLY_LISTED = 6
+_MOST_NAMED_LINES = 40
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Euler(NamedTuple):
+    vertices: int
+    edges: int
+    faces: int
+
+
+def noun(shape: Geometry) -> str:
+    return "plane" if shape.normals.shape[1] == 3 else "line"
+
+
+def code(signs: Iterable[int]) -> str:
+    """Return a sign vector as a link holds it: a URL would turn a + into a space."""
+    return "".join("p" if sign > 0 else "m" for sign in signs)
+
+
+def symbols(signs: Iterable[int]) -> str:
+    return "".join("+" if sign > 0 else "−" for sign in signs)
+
+
+def euler(shape: Geometry) -> Euler:
+    """Count the vertices, edges and faces on the sphere, or for ρ = 2 on the disc.
+
+    Euler's formula needs a connected graph, so a circle that nothing crosses is given a vertex,
+    and so is the bare sphere. The disc has its centre, its rim, and the outside as one more face.
+    """
+    walls = sum(len(cell.walls) for cell in shape.cells)
+    if shape.normals.shape[1] == 2:
+        rays = 2 * len(shape.verges)
+        return Euler(rays + 1, max(1, 2 * rays), len(shape.cells) + 1)
+    return Euler(max(1, 2 * len(shape.verges)), walls // 2, len(shape.cells))
+
+
+def headline(shape: Geometry) -> str:
+    """Return the page's one sentence, in Markdown."""
+    count, dimension = shape.normals.shape
+    found, most = len(shape.cells), most_cells(count, dimension)
+    planes, cells = _counted(count, noun(shape)), f"**{_counted(found, 'cell')}**"
+    if found < most:
+        verb = "makes" if count == 1 else "make"
+        return f"{planes} {verb} {cells}, not {most:,}, because {_first_cause(shape)}."
+    space = "space" if dimension == 3 else "the plane"
+    opening = f"{planes} {'cuts' if count == 1 else 'cut'} {space} into {cells}"
+    if found == 2**count:
+        return f"{opening}, one for each sign vector: nothing is ruled out yet."
+    return f"{opening}, so only {found:,} of the {2**count:,} sign vectors can be the answer."
+
+
+def notes(shape: Geometry) -> list[str]:
+    """Return every way in which the arrangement is not in general position."""
+    word = noun(shape)
+    found = [
+        f"Normal {index + 1} is zero, so it makes no {word}. Its frame adds nothing to any sum, "
+        "and its sign is written as + in every cell."
+        for index in _zeros(shape)
+    ]
+    found += [
+        f"Normals {_listed(group)} are parallel, so they make one {word}, and their signs "
+        "always flip together."
+        for group in shape.planes
+        if len(group) > 1
+    ]
+    crowded = _crowded(shape)
+    for size, members in itertools.groupby(sorted(crowded, key=len), key=len):
+        groups = list(members)
+        lost = _counted((size - 1) * (size - 2), "cell")
+        if len(groups) == 1:
+            found.append(f"Planes {_listed(groups[0])} share a line, which costs {lost}.")
+        else:
+            named = "; ".join(map(_listed, groups[:_MOST_NAMED_LINES]))
+            more = "; and more" if len(groups) > _MOST_NAMED_LINES else ""
+            found.append(
+                f"{len(groups)} lines are each shared by {size} planes, and cost {lost} each: "
+                f"planes {named}{more}."
+            )
+    if len(shape.planes) == 1 and word == "plane":
+        found.append("One plane has no verge. Euler's formula counts one vertex on its circle.")
+    return found
+
+
+def flags(shape: Geometry) -> list[str]:
+    """Return a few words on each normal that makes no hyperplane of its own."""
+    firsts = {index: group[0] for group in shape.planes for index in group}
+    return [
+        f"Zero: it makes no {noun(shape)}, and its sign stays +."
+        if index not in firsts
+        else f"The same {noun(shape)} as {firsts[index] + 1}: their signs flip together."
+        if firsts[index] != index
+        else ""
+        for index in range(len(shape.normals))
+    ]
+
+
+def missing(shape: Geometry) -> dict[str, str]:
+    """Return why each sign vector that is no cell cannot occur, if there are few enough to list."""
+    count = len(shape.normals)
+    if count > MOST_FULLY_LISTED:
+        return {}
+    reasons = {}
+    for signs in itertools.product((1, -1), repeat=count):
+        if (weights := shape.dependence(signs)) is not None:
+            reasons[code(signs)] = _reason(weights.tolist())
+    return reasons
+
+
+def _reason(weights: list[float]) -> str:
+    used = {index: weight for index, weight in enumerate(weights) if weight}
+    names = [f"w{index + 1}".translate(_SUBSCRIPTS) for index in used]
+    if len(used) == 1:
+        return f"{names[0]} = 0, and the sign of zero is written as +."
+    terms = "".join(
+        f" {symbols([1 if weight > 0 else -1])} {'' if size == '1' else size}{name}"
+        for weight, size, name in zip(used.values(), _tidy(used.values()), names, strict=True)
+    )
+    return (
+        f"{terms.removeprefix(' + ').strip()} = 0. At a point c with these signs, every term "
+        "times c would be positive, and positive numbers cannot add up to 0."
+    )
+
+
+def _tidy(weights: Iterable[float]) -> list[str]:
+    """Return the weights' sizes, as small whole numbers if a common factor makes them so."""
+    sizes = np.abs(list(weights))
+    for factor in range(1, 21):
+        if np.allclose(factor * sizes, np.round(factor * sizes), rtol=1e-9, atol=0):
+            return [f"{factor * size:.0f}" for size in sizes]
+    return [f"{size:.3g}" for size in sizes]
+
+
+def stack_story(scene: Scene, name: str | None = None) -> str:
+    """Return which frames have these normals, in Markdown. `name` is that of a visitor's stack."""
+    if name is None and scene.dimension == 2:
+        return "Each normal (x, y) is also a frame Xᵢ, with one column. That makes this L1-PCA."
+    if name is None:
+        return "Each normal (x, y, z) is also a symmetric 2×2 frame, Xᵢ = [x, z/√2; z/√2, y]."
+    if scene.kept is None:
+        rank = np.linalg.matrix_rank(scene.geometry.normals)
+        return f"The stack is {name}, in grey. Its rank ρ is {rank}, so the picture leaves nothing out."
+    return (
+        f"This is the **rank-3 approximation** of {name}, in grey. It keeps "
+        f"{math.floor(1000 * scene.kept) / 10:g}% of the frames' squared norm. The scores and the "
+        "optimum here are the approximation's, and may differ from the stack's own."
+    )
+
+
+def verdict(scene: Scene) -> str:
+    """Return what the exact solver found, and where that is in the picture, in Markdown."""
+    result, pairs = scene.result, len(scene.winners) // 2
+    if not scene.geometry.planes:
+        return "Every frame is zero, so any u and v are optimal, with a score of 0."
+    ties = "Its opposite scores the same"
+    if pairs > 1:
+        ties = f"{pairs} pairs of opposite cells tie for that score"
+    point = ", ".join(f"{entry:.3g}" for entry in scene.point + 0.0).replace("-", "−")
+    scope = "" if scene.kept is None else " for the approximation"
+    signs = symbols(scene.geometry.signs[scene.best])
+    return (
+        f"`solver.exact` proves that `{signs}` is optimal{scope}, "
+        f"with a score of **{result.objective:.5g}**. {ties}. Its u and v give p = ({point}), "
+        "which lies in that cell."
+    )
+
+
+def cells_csv(scene: Scene) -> bytes:
+    """Return a row for each cell. Signs get a column each: a spreadsheet takes +− for a formula."""
+    shape, winners = scene.geometry, set(scene.winners)
+    header = [
+        "cell",
+        *(f"b{index + 1}" for index in range(len(shape.normals))),
+        *("score", "optimal", "area" if scene.dimension == 3 else "angle"),
+        *(f"centre_{axis}" for axis in "xyz"[: scene.dimension]),
+        *("opposite", "neighbours"),
+    ]
+    rows = (
+        [
+            index + 1,
+            *shape.signs[index].tolist(),
+            *(float(scene.scores[index]), int(index in winners), cell.size),
+            *cell.centre.tolist(),
+            cell.opposite + 1,
+            " ".join(str(other + 1) for other in sorted(cell.neighbours)),
+        ]
+        for index, cell in enumerate(shape.cells)
+    )
+    return csv_bytes(header, rows)
+
+
+def growth(rank: int, frames: int) -> str:
+    """Return the sentence for the chart of counts, in Markdown."""
+    row = counts(frames, rank)
+    return (
+        f"At ρ = {rank}, {frames} frames have **{row.cells:,} cells** among {row.sign_vectors:,} "
+        f"sign vectors. Algorithm 2 meets some cells more than once, and tries "
+        f"{_counted(row.candidates, 'candidate')}. That is fewer than exhaustive search, which "
+        f"tries half of the sign vectors, from N = {break_even(rank)} on."
+    )
+
+
+def formula(shape: Geometry) -> str:
+    """Return the count in general position, worked out in TeX."""
+    count, dimension = shape.normals.shape
+    terms = "+".join(str(math.comb(count - 1, j)) for j in range(dimension))
+    return (
+        rf"2\sum_{{j=0}}^{{\rho-1}}\binom{{N-1}}{{j}} = 2\,({terms}) = "
+        f"{most_cells(count, dimension)}"
+    )
+
+
+def _first_cause(shape: Geometry) -> str:
+    if zeros := _zeros(shape):
+        return f"normal {zeros[0] + 1} is zero, and makes no {noun(shape)}"
+    for group in shape.planes:
+        if len(group) > 1:
+            return f"normals {_listed(group[:2])} make the same {noun(shape)}"
+    crowded = _crowded(shape)
+    if not crowded:
+        return "some cells are too thin to tell from rounding error"
+    if len(crowded) > 1:
+        return f"{len(crowded)} lines are each shared by three planes or more"
+    everyone = len(crowded[0]) == len(shape.normals) > 3
+    return "they all share a line" if everyone else f"planes {_listed(crowded[0])} share a line"
+
+
+def _zeros(shape: Geometry) -> list[int]:
+    return np.flatnonzero(~shape.normals.any(axis=1)).tolist()
+
+
+def _crowded(shape: Geometry) -> list[tuple[int, ...]]:
+    return [verge.planes for verge in shape.verges if len(verge.planes) > 2]
+
+
+def _listed(indices: Sequence[int]) -> str:
+    *others, last = (str(index + 1) for index in indices)
+    return f"{', '.join(others)} and {last}"
+
+
+def _counted(count: int, word: str) -> str:
+    return f"{count:,} {word}{'' if count == 1 else 's'}"

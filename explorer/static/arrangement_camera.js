@@ -1,0 +1,132 @@
+// The camera of the 3D view, and the gestures that move it.
+//
+// Plotly only draws. It misses quick clicks, cannot be turned from the keyboard and would swallow
+// a phone's scrolling, so the camera is kept here. The projection is orthographic: a whole
+// hemisphere shows at once, and a pixel is one straight ray.
+import { clamp } from "./dom.js";
+
+export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+export const times = (a, factor) => a.map((entry) => entry * factor);
+export const plus = (a, b, factor = 1) => a.map((entry, k) => entry + factor * b[k]);
+export const unit = (a) => times(a, 1 / (Math.hypot(...a) || 1));
+
+const HIGHEST = Math.PI / 2 - 0.002;
+const CLICK_PIXELS = { mouse: 5, pen: 8, touch: 12 };
+const TURN_MILLISECONDS = 450;
+
+export class Camera {
+  constructor(onMove) {
+    this.onMove = onMove;
+    this.pose = { azimuth: 0, elevation: 0, zoom: 1 };
+  }
+
+  // Lines in the plane are seen from straight above, and do not turn.
+  get axes() {
+    const { azimuth, elevation } = this.flat ? { azimuth: -Math.PI / 2, elevation: HIGHEST } : this.pose;
+    const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
+    const toward = plus(times(cross(right, [0, 0, 1]), Math.cos(elevation)), [0, 0, Math.sin(elevation)]);
+    return { right, up: cross(toward, right), toward };
+  }
+
+  set(pose) {
+    cancelAnimationFrame(this.animation);
+    const { azimuth, elevation, zoom } = { ...this.pose, ...pose };
+    this.pose = { azimuth, elevation: clamp(elevation, -HIGHEST, HIGHEST), zoom: clamp(zoom, 0.5, 6) };
+    this.onMove();
+  }
+
+  turn(across, down) {
+    if (!this.flat) this.set({ azimuth: this.pose.azimuth - across, elevation: this.pose.elevation + down });
+  }
+
+  magnify(factor) {
+    this.set({ zoom: this.pose.zoom * factor });
+  }
+
+  // Returns the pose that looks at a direction a little from one side, which shows depth.
+  facing([x, y, z], steepest = 1) {
+    const azimuth = Math.hypot(x, y) > 0.05 ? Math.atan2(y, x) - 0.2 : this.pose.azimuth;
+    return { azimuth, elevation: clamp(Math.asin(clamp(z, -1, 1)), -steepest, steepest) };
+  }
+
+  glide(target) {
+    if (matchMedia("(prefers-reduced-motion: reduce)").matches) return this.set(target);
+    const from = this.pose;
+    const to = { ...from, ...target };
+    to.azimuth -= 2 * Math.PI * Math.round((to.azimuth - from.azimuth) / (2 * Math.PI));
+    const start = performance.now();
+    const frame = () => {
+      const share = Math.min(1, (performance.now() - start) / TURN_MILLISECONDS);
+      const eased = share * share * (3 - 2 * share);
+      this.set(Object.fromEntries(Object.keys(to).map((name) => [name, from[name] + eased * (to[name] - from[name])])));
+      if (share < 1) this.animation = requestAnimationFrame(frame);
+    };
+    frame();
+  }
+
+  // Turns only if the direction is at the back or near the outline.
+  reveal(direction, least = 0.35) {
+    if (!this.flat && dot(direction, this.axes.toward) < least) this.glide(this.facing(direction));
+  }
+}
+
+// `hover` and `click` get a position in the element, and `hover` gets null when the pointer leaves.
+export function listen(element, camera, { hover, click }) {
+  const pointers = new Map();
+  let press = null;
+  const position = (event) => {
+    const box = element.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  };
+  const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+  element.onpointerdown = (event) => {
+    if (event.button !== 0) return;
+    element.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, position(event));
+    press = pointers.size === 1 ? position(event) : null;
+  };
+  element.onpointermove = (event) => {
+    const [now, before] = [position(event), pointers.get(event.pointerId)];
+    if (!before) return hover(now);
+    if (press && distance(now, press) <= (CLICK_PIXELS[event.pointerType] ?? 5)) return;
+    if (press) hover(null);
+    press = null;
+    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+    const speed = 2.6 / Math.min(element.clientWidth, element.clientHeight) / camera.pose.zoom;
+    if (other) camera.magnify(distance(now, other) / (distance(before, other) || 1));
+    else camera.turn(speed * (now[0] - before[0]), speed * (now[1] - before[1]));
+    pointers.set(event.pointerId, now);
+  };
+  element.onpointerup = element.onpointercancel = (event) => {
+    if (press && event.type === "pointerup") click(press);
+    pointers.delete(event.pointerId);
+    press = null;
+  };
+  element.onpointerleave = () => hover(null);
+  // A plain wheel scrolls the page. A pinch on a trackpad arrives as a wheel with Ctrl.
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      camera.magnify(Math.exp(-clamp(event.deltaY, -20, 20) / 100));
+    },
+    { passive: false },
+  );
+  element.onkeydown = (event) => {
+    const action = {
+      ArrowLeft: () => camera.turn(-0.15, 0),
+      ArrowRight: () => camera.turn(0.15, 0),
+      ArrowUp: () => camera.turn(0, -0.15),
+      ArrowDown: () => camera.turn(0, 0.15),
+      "+": () => camera.magnify(1.2),
+      "-": () => camera.magnify(1 / 1.2),
+      Enter: () => click([element.clientWidth / 2, element.clientHeight / 2]),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  };
+}

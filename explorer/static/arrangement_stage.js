@@ -1,0 +1,127 @@
+// One 3D picture, of the cells or of the zonotope: a Plotly scene, with a canvas of marks over it.
+import { listen, plus, times } from "./arrangement_camera.js";
+import { markCells, markZonotope, vertexShows } from "./arrangement_marks.js";
+import { Pen } from "./arrangement_pen.js";
+import { Solids, stressed } from "./arrangement_solids.js";
+import { make, themeValue } from "./dom.js";
+import { CONFIG, loadPlotly, themed } from "./plot.js";
+
+const MARGIN_PIXELS = 16;
+const PICK_PIXELS = 26;
+const HELP = "Drag or use the arrow keys to turn it. Click, or press Enter, to select.";
+
+export class Stage {
+  constructor(kind, camera, { hover, select }) {
+    Object.assign(this, { kind, camera });
+    this.plot = make("div", { className: "plot" });
+    this.canvas = make("canvas", { className: "marks", tabIndex: 0, role: "img" });
+    this.element = make("div", { className: `stage ${kind}` }, this.plot, this.canvas);
+    listen(this.canvas, camera, {
+      hover: (position) => hover(position && this.pick(position)),
+      click: (position) => select(this.pick(position)),
+    });
+    this.observer = new ResizeObserver(() => this.refresh());
+    this.observer.observe(this.element);
+  }
+
+  show(model, look) {
+    this.solids = new Solids(model, look);
+    this.canvas.ariaLabel = `${this.kind === "cells" ? "The cells" : "The zonotope"}. ${model.summary} ${HELP}`;
+    this.canvas.classList.toggle("pointing", look.hovered !== null);
+    return this.refresh();
+  }
+
+  // Draws once for any number of requests, and resolves when the newest one is on the screen.
+  refresh() {
+    this.stale = true;
+    this.drawing ??= (async () => {
+      try {
+        this.Plotly ??= window.Plotly ?? (await loadPlotly());
+        while (this.stale) {
+          await new Promise(requestAnimationFrame);
+          this.stale = false;
+          if (this.solids && this.element.clientWidth > 0) await this.draw();
+        }
+      } finally {
+        this.drawing = null;
+      }
+    })();
+    return this.drawing;
+  }
+
+  get frame() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const { radius } = this.solids.model.figures[this.kind].layout.meta;
+    const pull = this.kind === "cells" ? this.solids.pull : 0;
+    const reach = Math.max(radius * (1 + 0.6 * pull), 1 + pull);
+    const scale = (this.camera.pose.zoom * (Math.min(width, height) / 2 - MARGIN_PIXELS)) / reach;
+    return { width, height, radius, scale, axes: this.camera.axes, font: themeValue(this.element, "--st-font") };
+  }
+
+  async draw() {
+    const { solids, frame } = this;
+    const { model, look } = solids;
+    const { width, height, scale, axes } = frame;
+    const [x, y, z] = times(axes.toward, 20);
+    const camera = { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, projection: { type: "orthographic" } };
+    const shapes = [model.revision, [...look.layers], look.colour, look.apart, look.side, look.stress, look.scored?.size];
+    const content = JSON.stringify(shapes);
+    const size = JSON.stringify([width, height, scale]);
+    if (content !== this.content || size !== this.size) {
+      const figure = model.figures[this.kind];
+      if (content !== this.content) {
+        this.traces = this.kind === "cells" ? solids.traces(figure) : figure.data.map((trace) => stressed(trace, look));
+      }
+      const { layout } = themed({ data: [], layout: figure.layout }, this.element);
+      // Plotly's orthographic view is two units high, and the axes' range is `side` units long.
+      const side = (4 * layout.scene.xaxis.range[1] * scale) / height;
+      Object.assign(layout.scene, { camera, aspectratio: { x: side, y: side, z: side }, dragmode: false });
+      // Without a 3D trace Plotly would draw a pair of flat axes.
+      const data = this.traces.length ? this.traces : [{ type: "mesh3d", x: [0], y: [0], z: [0], i: [0], j: [0], k: [0] }];
+      await this.Plotly.react(this.plot, data, { ...layout, width, height }, CONFIG);
+    } else if (this.eye !== String(axes.toward)) {
+      await this.Plotly.relayout(this.plot, { "scene.camera": camera });
+    }
+    Object.assign(this, { content, size, eye: String(axes.toward) });
+    const ratio = Math.max(2, devicePixelRatio);
+    Object.assign(this.canvas, { width: width * ratio, height: height * ratio });
+    const context = this.canvas.getContext("2d");
+    context.scale(ratio, ratio);
+    (this.kind === "cells" ? markCells : markZonotope)(new Pen(context, frame), solids, frame.radius);
+  }
+
+  // Returns the index of the cell at a position in the picture, or null.
+  pick([x, y]) {
+    if (!this.solids) return null;
+    const { frame, solids } = this;
+    const { width, height, scale, axes } = frame;
+    if (this.kind === "cells") {
+      const origin = plus(times(axes.right, (x - width / 2) / scale), axes.up, (height / 2 - y) / scale);
+      return solids.hit(origin, axes.toward).index;
+    }
+    const pen = new Pen({}, frame);
+    let nearest = { index: null, distance: PICK_PIXELS };
+    solids.model.cells.forEach(({ vertex }, index) => {
+      const [px, py] = pen.project(vertex);
+      const distance = Math.hypot(px - x, py - y);
+      if (distance < nearest.distance && vertexShows(solids, index, axes.toward)) nearest = { index, distance };
+    });
+    return nearest.index;
+  }
+
+  // Returns the layers of the picture, back to front, to be drawn at one size.
+  async layers() {
+    await this.refresh();
+    const { width, height } = this.frame;
+    const scene = make("img", { src: await this.Plotly.toImage(this.plot, { format: "png", width, height, scale: 2 }) });
+    await scene.decode();
+    return [scene, this.canvas];
+  }
+
+  destroy() {
+    this.observer.disconnect();
+    this.solids = null;
+    this.element.remove();
+    this.Plotly?.purge(this.plot);
+  }
+}
