@@ -62,22 +62,6 @@ def leading_vectors(matrix: Floats, count: int) -> Floats:
     return np.linalg.svd(padded, full_matrices=False).U[:, :count]
 
 
-def leading_pair(matrix: Floats) -> tuple[Floats, Floats, float]:
-    """Return unit u and v with uᵀAv = σmax(A), and σmax(A)."""
-    if matrix.shape[0] > matrix.shape[1]:
-        right, left, value = leading_pair(matrix.T)
-        return left, right, value
-    left = leading_vectors(matrix, 1)[:, 0]
-    right = left @ matrix
-    value = float(np.linalg.norm(right))
-    return left, right / value if value > 0 else np.eye(1, len(right))[0], value
-
-
-def largest_singular_values(matrices: Floats) -> Floats:
-    values: Floats = np.linalg.svd(matrices, compute_uv=False)[..., 0]
-    return values
-
-
 def with_fixed_signs(columns: Floats) -> Floats:
     """Negate columns so that each one's first entry of largest magnitude is positive."""
     sizes = np.abs(columns)

@@ -48,7 +48,8 @@ PATTERN = Choice(
     "window",
     {"window": "Window", "checkerboard": "Checks", "random": "Random"},
 )
-SEED = Number("seed", "Seed", "The same seed gives the same draw.", 0, 0, 2**31 - 1, 1)
+# The opening draw is one where the exact search matters; the page says that draws differ.
+SEED = Number("seed", "Seed", "The same seed gives the same draw.", 21, 0, 2**31 - 1, 1)
 
 # The setting for each field of `solver.Model`.
 MODEL_SETTINGS: dict[str, Setting[Any]] = {

@@ -1,15 +1,25 @@
 """Stacks as the frame viewer takes them: panels of bytes on stated colour scales."""
 
 import base64
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 # More bytes than this in one message would make every run of the page feel slow.
 _MESSAGE_BYTES = 3_000_000
+
+
+class Stack(Protocol):
+    """An array, or something that works out frames only when they are asked for."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, span: slice, /) -> NDArray[Any]: ...
 
 
 @dataclass(frozen=True)
@@ -27,25 +37,25 @@ class Panel:
     """One picture in the viewer. With `wipe_from`, a handle wipes from those frames to these."""
 
     title: str
-    frames: NDArray[Any]
+    frames: Stack
     scale: Scale
     note: str = ""
     colour: str | None = None
-    wipe_from: NDArray[Any] | None = None
+    wipe_from: Stack | None = None
     wipe_labels: tuple[str, str] = ("before", "after")
 
 
 def frame_window(panels: Sequence[Panel], frame: int) -> range:
     """Return the frames to send along with `frame`: all of them, if they fit in one message."""
-    count = len(panels[0].frames)
-    size = sum(panel.frames[0].size * (1 if panel.wipe_from is None else 2) for panel in panels)
+    count = panels[0].frames.shape[0]
+    size = sum(math.prod(p.frames.shape[1:]) * (1 if p.wipe_from is None else 2) for p in panels)
     length = max(1, _MESSAGE_BYTES // size)
     start = frame // length * length
     return range(start, min(count, start + length))
 
 
 def encode_panel(panel: Panel, window: range) -> dict[str, Any]:
-    def pixels(frames: NDArray[Any]) -> str:
+    def pixels(frames: Stack) -> str:
         values = np.asarray(frames[window.start : window.stop], dtype=np.float64)
         span = panel.scale.high - panel.scale.low or 1.0
         levels = np.clip((values - panel.scale.low) / span * 255 + 0.5, 0, 255)
@@ -56,7 +66,7 @@ def encode_panel(panel: Panel, window: range) -> dict[str, Any]:
         "note": panel.note,
         "colour": panel.colour,
         "scale": asdict(panel.scale),
-        "channels": 3 if panel.frames.ndim == 4 else 1,
+        "channels": 3 if len(panel.frames.shape) == 4 else 1,
         "pixels": pixels(panel.frames),
         "wipeFrom": None if panel.wipe_from is None else pixels(panel.wipe_from),
         "wipeLabels": panel.wipe_labels,

@@ -22,7 +22,7 @@ const AXIS = {
   zerolinecolor: "rgba(133,145,163,0.6)",
   linecolor: "var(--st-border-color)",
   automargin: true,
-  title: { standoff: 8 },
+  title: { standoff: 8, font: { size: 14 } },
 };
 
 const TEMPLATE = {

@@ -120,7 +120,9 @@ def number_box(setting: Number[N], **options: Any) -> N:
 def select(setting: Choice, **options: Any) -> str:
     current = value(setting)
     arguments = _bound(setting, current, options)
-    st.selectbox(options=list(setting.options), format_func=setting.options.get, **arguments)
+    st.selectbox(
+        options=list(setting.options), format_func=setting.options.__getitem__, **arguments
+    )
     return current
 
 
@@ -128,7 +130,10 @@ def segments(setting: Choice, **options: Any) -> str:
     current = value(setting)
     arguments = _bound(setting, current, options)
     st.segmented_control(
-        options=list(setting.options), format_func=setting.options.get, required=True, **arguments
+        options=list(setting.options),
+        format_func=setting.options.__getitem__,
+        required=True,
+        **arguments,
     )
     return current
 
@@ -138,7 +143,7 @@ def pills(setting: Several, **options: Any) -> tuple[str, ...]:
     arguments = _bound(setting, list(current), options)
     st.pills(
         options=list(setting.options),
-        format_func=setting.options.get,
+        format_func=setting.options.__getitem__,
         selection_mode="multi",
         **arguments,
     )

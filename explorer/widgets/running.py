@@ -10,8 +10,6 @@ from explorer.analysis.text import markdown_text
 
 T = TypeVar("T")
 
-# Work that ends this soon is drawn at once, without a flash of a progress bar.
-_PATIENCE_SECONDS = 0.5
 _POLL_SECONDS = 0.4
 
 
@@ -42,12 +40,17 @@ def forget_job(slot: str) -> None:
         job.cancel()
 
 
-def ensure_job(slot: str, key: Hashable, work: Callable[[Report], T]) -> Job[T]:
-    """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call."""
+def ensure_job(
+    slot: str, key: Hashable, work: Callable[[Report], T], *, patience: float = 0.5
+) -> Job[T]:
+    """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call.
+
+    Work that ends within `patience` seconds is drawn at once, without a flash of a progress bar.
+    """
     job = existing_job(slot, key)
     if job is None:
         job = _jobs()[slot] = Job(key, work)
-        job.wait(_PATIENCE_SECONDS)
+        job.wait(patience)
     return job
 
 

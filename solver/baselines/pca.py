@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver._checks import checked_stack
-from solver._linalg import in_units, leading_pair, unit_scaled, with_fixed_signs
+from solver._leading import leading_pair
+from solver._linalg import in_units, unit_scaled, with_fixed_signs
 from solver._results import PcaResult, Status
 from solver.search.driver import ProgressCallback
 from solver.search.exact import exact

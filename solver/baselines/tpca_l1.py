@@ -41,11 +41,11 @@ def _greedy_columns(points: Floats, start: Floats) -> Floats:
     columns = start.copy()
     for index in range(columns.shape[1]):
         direction = columns[:, index]
-        signs = None
+        signs = np.zeros(len(points), dtype=np.int8)
         for _ in range(_MOST_STEPS):
             previous, signs = signs, sign_of(points @ direction)
             pull = signs @ points
-            if not pull.any() or (previous is not None and np.array_equal(previous, signs)):
+            if not pull.any() or np.array_equal(previous, signs):
                 break
             direction = pull / np.linalg.norm(pull)
         columns[:, index] = direction

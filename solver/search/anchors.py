@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver._checks import Floats
-from solver._linalg import largest_singular_values
+from solver._leading import LARGE_SIDE, estimated_pair, largest_singular_values
 from solver.search.frames import Frames
 from solver.search.ledger import Peak
 
@@ -48,7 +48,7 @@ class Anchors:
 def plan_anchors(frames: Frames, peak: Peak) -> Generator[None, None, Anchors]:
     sizes = np.zeros(frames.count)
     for span, rows in frames.chunks(50_000):
-        sizes[span] = largest_singular_values(rows.reshape(-1, frames.rows, frames.cols))
+        sizes[span] = _rough_sizes(rows.reshape(-1, frames.rows, frames.cols))
         yield
     signal = np.abs(peak.scores) / peak.value
     noise = np.maximum(frames.norms**2 - peak.scores**2, 0) ** (_NEED_EXPONENT / 2)
@@ -60,6 +60,12 @@ def plan_anchors(frames: Frames, peak: Peak) -> Generator[None, None, Anchors]:
     loans = (shares - own) * peak.value
     shares[0], loans[0] = 1, 0
     return Anchors(peak, order, shares, loans)
+
+
+def _rough_sizes(matrices: Floats) -> Floats:
+    if min(matrices.shape[1:]) < LARGE_SIDE:
+        return largest_singular_values(matrices)
+    return np.array([estimated_pair(matrix, steps=12)[2] for matrix in matrices])
 
 
 def _solvent_order(sizes: Floats, surplus: Floats) -> Generator[None, None, NDArray[np.intp]]:

@@ -1,12 +1,12 @@
 """Chooses the searches for a stack, and runs them by turns."""
 
-import time
 from collections.abc import Callable, Mapping
 
 from solver.search import directions, exhaustive, polynomial, signs
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 from solver.search.start import climb_from_many, flip_single_signs
+from solver.search.turns import Turn, by_turns
 
 # A search ends only when it has ruled out everything above the ledger's cutoff.
 SEARCHES: Mapping[str, Callable[[Ledger], Steps]] = {
@@ -20,6 +20,7 @@ SEARCHES: Mapping[str, Callable[[Ledger], Steps]] = {
 _AT_ONCE = -4
 _WORTH_A_TRY = 8
 _A_DAY = 16.4
+_LARGE_FRAME = 10_000
 
 
 def check_named(frames: Frames, method: str, unlimited: bool) -> None:
@@ -55,44 +56,41 @@ def first_answer(ledger: Ledger) -> Steps:
 
 
 def prove(ledger: Ledger, method: str) -> Steps:
-    """Run the searches by turns, each for its share of the time, until one has a proof."""
-    shares = _shares(ledger.frames, method)
-    steps = {name: SEARCHES[name](ledger) for name in shares}
-    spent = dict.fromkeys(shares, 0.0)
-    while True:
-        name = min(spent, key=spent.__getitem__)
-        began = time.perf_counter()
-        try:
-            next(steps[name])
-        except StopIteration:
-            ledger.close(name)
+    """Run the searches by turns until one has a proof."""
+    turns = _turns(ledger.frames, method)
+    for finished in by_turns({name: SEARCHES[name](ledger) for name in turns}, turns):
+        if finished is not None:
+            ledger.close(finished)
             return
-        spent[name] += (time.perf_counter() - began) / shares[name]
         yield
 
 
 def expected_search(frames: Frames, method: str) -> str:
     """Return the search that gets the most time."""
-    shares = _shares(frames, method)
-    return max(shares, key=shares.__getitem__)
+    turns = _turns(frames, method)
+    return max(turns, key=turns.__getitem__)
 
 
-def _shares(frames: Frames, method: str) -> dict[str, float]:
+def _turns(frames: Frames, method: str) -> dict[str, Turn]:
     """Size alone does not tell which search will win, so "auto" backs each that might."""
     fits = {"polynomial": polynomial.fits(frames), "directions": directions.fits(frames)}
     if method != "auto" and fits.get(method, True):
-        return {method: 1}
+        return {method: Turn()}
     listing = exhaustive.log2_seconds(frames)
     if listing < _AT_ONCE:
-        return {"exhaustive": 1}
+        return {"exhaustive": Turn()}
     cells = polynomial.log2_seconds(frames) if fits["polynomial"] else float("inf")
     if cells < _AT_ONCE - 2:
-        return {"polynomial": 1}
-    shares = {}
+        return {"polynomial": Turn()}
+    turns = {"signs": Turn()}
     if directions.freedom(frames) <= 7:
-        shares["directions"] = 16.0 if directions.freedom(frames) <= 4 else 1.0
-    if listing < _WORTH_A_TRY:
-        shares["exhaustive"] = 3.0 if listing < 3 else 1.0
+        turns["directions"] = Turn(16 if directions.freedom(frames) <= 4 else 1)
     if cells < min(_WORTH_A_TRY, listing):
-        shares["polynomial"] = 1.0
-    return shares | {"signs": 1.0}
+        turns["polynomial"] = Turn()
+    if listing < 0 and frames.entries < _LARGE_FRAME:
+        turns["exhaustive"] = Turn(4)
+    elif listing < _WORTH_A_TRY:
+        # The traces often settle nearly everything. If not, the search that tries fewest wins.
+        turns["exhaustive"] = Turn(1)
+        turns["signs"] = Turn(delay=4 * exhaustive.table_seconds(frames))
+    return turns

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from solver._linalg import in_units
 from solver._results import Progress, Status
 from solver.search import choose
-from solver.search.ledger import Ledger, Steps
+from solver.search.ledger import Ledger
 from solver.search.relaxations import relax
 from solver.search.tightening import tighten
+from solver.search.turns import advance
 
 ProgressCallback = Callable[[float, float], object] | Callable[[Progress], object]
 
@@ -57,9 +58,9 @@ class Driver:
                 return ended
             now = time.perf_counter()
             if watched and self._tightened < _TIGHTENING_SHARE * (now - began - _GRACE_SECONDS):
-                watched = _advance(tightening)
+                watched = advance(tightening)
                 self._tightened += time.perf_counter() - now
-            elif not _advance(searching):
+            elif not advance(searching):
                 break
         return None
 
@@ -79,10 +80,6 @@ class Driver:
             except StopIteration:
                 return Status.STOPPED
         return Status.TIME_LIMIT if now >= self._deadline else None
-
-
-def _advance(steps: Steps) -> bool:
-    return next(steps, False) is None
 
 
 def _taking_progress(callback: Callable[..., object]) -> Callable[[Progress], object]:

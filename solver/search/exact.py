@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver._checks import Floats, check_amount, checked_stack
-from solver._linalg import binary_exponent, in_units, leading_pair, sign_of, with_fixed_signs
+from solver._leading import leading_pair
+from solver._linalg import binary_exponent, in_units, sign_of, with_fixed_signs
 from solver._results import ExactResult, Status
 from solver.search.choose import SEARCHES, check_named, expected_search
 from solver.search.driver import Driver, ProgressCallback
@@ -61,7 +62,7 @@ def exact(
     frames = Frames(array, exponent)
 
     if np.all((lows >= 0) | (highs <= 0)):
-        # Entry by entry |Σ bᵢXᵢ| ≤ Σ |Xᵢ|, and σmax of a non-negative matrix grows with its entries.
+        # Entry by entry |Σ bᵢXᵢ| ≤ Σ |Xᵢ|, and σmax grows with non-negative entries.
         left, right, _ = leading_pair(frames.combine(sign_of(lows)))
         status, found_by, bound, evaluations = Status.OPTIMAL, "one-sign", 0.0, 1
     else:

@@ -19,6 +19,11 @@ def log2_seconds(frames: Frames) -> float:
     return frames.count - 1 + float(np.log2(each))
 
 
+def table_seconds(frames: Frames) -> float:
+    """Return a guess at the time that building the traces takes."""
+    return 3e-11 * frames.count**2 * frames.entries * min(frames.rows, frames.cols)
+
+
 def search(ledger: Ledger) -> Steps:
     frames = ledger.frames
     traces = (yield from build_traces(frames)) if frames.count in _TRACE_COUNTS else None

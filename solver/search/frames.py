@@ -17,7 +17,7 @@ class Frames:
     """The frames array / 2^exponent. Every search asks only for their sums and scores."""
 
     def __init__(self, array: NDArray[Any], exponent: int = 0) -> None:
-        self.count, self.rows, self.cols = array.shape
+        self.count, self.rows, self.cols = map(int, array.shape)
         self.entries = self.rows * self.cols
         self._array, self._exponent = array, exponent
         self.is_small = array.size <= _MOST_COPIED_ENTRIES
@@ -74,4 +74,4 @@ class Frames:
     @cached_property
     def norms(self) -> Floats:
         """The frames' Frobenius norms."""
-        return np.sqrt(np.concatenate([np.einsum("ij,ij->i", x, x) for _, x in self.chunks()]))
+        return np.concatenate([np.sqrt(np.vecdot(rows, rows)) for _, rows in self.chunks()])

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver._checks import Floats, Signs
-from solver._linalg import leading_pair, sign_of
+from solver._leading import leading_pair
+from solver._linalg import sign_of
 from solver.search.frames import Frames
 
 # A search is a generator that yields every few milliseconds. That is all it takes for one driver

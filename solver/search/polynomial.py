@@ -45,7 +45,7 @@ def _least_rank(frames: Frames) -> int:
     steps = (max(1, size // _PROBE) for size in (frames.count, frames.rows, frames.cols))
     sample = frames[tuple(slice(None, None, step) for step in steps)]
     flat = normalised(sample.reshape(len(sample), -1))
-    return max(1, numerical_rank(np.linalg.svd(flat, compute_uv=False)))
+    return max(1, numerical_rank(np.linalg.svdvals(flat).astype(np.float64)))
 
 
 def _coordinates(frames: Frames) -> Generator[None, None, Floats]:
@@ -54,6 +54,6 @@ def _coordinates(frames: Frames) -> Generator[None, None, Floats]:
         return frames[:].reshape(frames.count, -1)
     triangle = np.zeros((0, frames.count))
     for band in frames.bands():
-        triangle = np.linalg.qr(np.vstack([triangle, band.T]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, band.T]), mode="r"))
         yield
     return triangle.T

@@ -14,6 +14,7 @@ from solver.search.ledger import Ledger, Steps
 
 _LARGEST_EIGENPROBLEM = 700
 _LARGEST_SIDE = 2100
+_REFINEMENTS = 300
 
 
 def relax(ledger: Ledger) -> Steps:
@@ -29,6 +30,37 @@ def relax(ledger: Ledger) -> Steps:
                 yield
 
 
+def refine(ledger: Ledger) -> Steps:
+    """Lower the bound of `_by_entries` step by step, down a smoothed largest eigenvalue.
+
+    Two things are free: the weights, and an added matrix that the swap negates, since such a
+    matrix is zero on every u ⊗ v. Each step's bound is valid however poor the step was.
+    """
+    frames = ledger.frames
+    weights = np.sqrt(ledger.best.scores**2 + 0.1 * frames.norms**2) + 1e-100
+    added = np.zeros((1, 1))
+    for step in range(_REFINEMENTS):
+        form = yield from _by_entries(frames, weights)
+        if form is None:
+            return
+        values, vectors = np.linalg.eigh(form + added)
+        if values[-1] <= 0:
+            return
+        ledger.tighten(float(np.sqrt(weights.sum() * values[-1])))
+        yield
+        softness = 0.1 * values[-1] / (1 + step / 5) ** 0.7
+        emphasis = np.exp((values - values[-1]) / softness)
+        density = (vectors * emphasis) @ vectors.T
+        even = _swap_averaged(density, frames)
+        added = added - softness * (density - even)
+        pulls = np.concatenate([np.vecdot(rows @ even, rows) for _, rows in frames.chunks()])
+        wanted = np.sqrt(np.maximum(pulls, 1e-6 * pulls.max()))
+        if not wanted.all():
+            return
+        pace = min(0.5, 3 * softness / values[-1])
+        weights += pace * (wanted * weights.sum() / wanted.sum() - weights)
+
+
 def _by_entries(frames: Frames, weights: Floats) -> Generator[None, None, Floats | None]:
     if frames.entries > _LARGEST_EIGENPROBLEM:
         return None
@@ -36,8 +68,11 @@ def _by_entries(frames: Frames, weights: Floats) -> Generator[None, None, Floats
     for span, rows in frames.chunks():
         form += rows.T @ (rows / weights[span, None])
         yield
-    # Swapping the two copies of v leaves the form unchanged on u ⊗ v. Averaging the two versions
-    # cancels much of what it does on other vectors.
+    return _swap_averaged(form, frames)
+
+
+def _swap_averaged(form: Floats, frames: Frames) -> Floats:
+    """Swapping the two copies of v leaves a form as it was on u ⊗ v, but not on other vectors."""
     tensor = form.reshape(frames.rows, frames.cols, frames.rows, frames.cols)
     return (form + tensor.transpose(0, 3, 2, 1).reshape(form.shape)) / 2
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver._checks import Floats, Signs
-from solver._linalg import largest_singular_values
+from solver._leading import LARGE_SIDE, estimated_pair, is_below, largest_singular_values
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 
@@ -41,6 +41,8 @@ def exceeding(matrices: Floats, limit: float) -> NDArray[np.intp]:
     size = matrices.shape[2]
     if size == 1:
         return np.flatnonzero(np.einsum("kij,kij->k", matrices, matrices) > limit * limit)
+    if size >= LARGE_SIDE:
+        return np.flatnonzero([_large_exceeds(matrix, limit) for matrix in matrices])
     power = np.multiply(matrices.transpose(0, 2, 1), 1 / (limit * limit), order="C") @ matrices
     trace = np.einsum("kii->k", power)
     above = np.zeros(len(matrices), dtype=bool)
@@ -60,6 +62,11 @@ def exceeding(matrices: Floats, limit: float) -> NDArray[np.intp]:
         trace = square_trace[is_open]
     above[undecided] = np.linalg.eigvalsh(power)[:, -1] > 1
     return np.flatnonzero(above)
+
+
+def _large_exceeds(matrix: Floats, limit: float) -> bool:
+    """For one large matrix, a Cholesky factorisation costs less than the squarings."""
+    return estimated_pair(matrix, steps=6)[2] > limit or not is_below(matrix, limit)
 
 
 def examine(ledger: Ledger, candidates: Signs) -> Steps:

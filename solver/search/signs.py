@@ -18,7 +18,8 @@ from collections.abc import Generator
 import numpy as np
 
 from solver._checks import Floats, Signs
-from solver._linalg import largest_singular_values, leading_pair, sign_of, sign_patterns
+from solver._leading import largest_singular_values, leading_pair
+from solver._linalg import sign_of, sign_patterns
 from solver.search.anchors import Anchors, plan_anchors
 from solver.search.ledger import TOLERANCE, Ledger, Steps
 from solver.search.screen import batch_size, exceeding

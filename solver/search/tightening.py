@@ -6,15 +6,22 @@ import numpy as np
 
 from solver.search import choose
 from solver.search.ledger import Ledger, Steps
-from solver.search.relaxations import relax
+from solver.search.relaxations import refine, relax
+from solver.search.turns import Turn, by_turns
 
 _FIRST_BLOCK = 4
 _GROWTH = 1.3
 
 
 def tighten(ledger: Ledger) -> Steps:
-    """The optimum is at most the sum of the optima of blocks of frames: solve ever larger ones."""
     yield from relax(ledger)
+    steps = {"blocks": _solve_blocks(ledger), "weights": refine(ledger)}
+    for _ in by_turns(steps, dict.fromkeys(steps, Turn())):
+        yield
+
+
+def _solve_blocks(ledger: Ledger) -> Steps:
+    """The optimum is at most the sum of the optima of blocks of frames: solve ever larger ones."""
     count = ledger.frames.count
     blocks = count // _FIRST_BLOCK
     while blocks >= 2:

@@ -99,4 +99,4 @@ def _values(masks: NDArray[np.intp], coefficients: Floats, bits: int) -> Floats:
 @cache
 def _hadamard(bits: int) -> Floats:
     numbers = np.arange(1 << bits)
-    return 1.0 - 2.0 * (np.bitwise_count(numbers[:, None] & numbers) & 1)
+    return np.where(np.bitwise_count(numbers[:, None] & numbers) & 1, -1.0, 1.0)

@@ -1,0 +1,61 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from explorer.stacks import write_stack
+from tests.browser.driving import PHONE, settle
+
+PICTURES = "() => [...document.querySelectorAll('.frames canvas')].map((c) => c.toDataURL())"
+
+
+def test_it_opens_finished_and_its_link_restores_it(visit, app_url):
+    page = visit()
+    expect(page.locator(".frames figure")).to_have_count(9)
+    expect(page.locator(".ranking tr").nth(1)).to_contain_text("L1-TUCKER2 proved")
+    opening = page.evaluate(PICTURES)
+
+    page.get_by_role("button", name="Draw again").click()
+    settle(page)
+    page.get_by_role("button", name="Frame 9").click()
+    settle(page)
+    drawn = page.evaluate(PICTURES)
+    assert drawn != opening and page.url.endswith("?seed=22&frame=9")
+    assert visit(page.url.removeprefix(app_url)).evaluate(PICTURES) == drawn
+
+    page.get_by_role("link", name="Study", exact=False).first.click()
+    settle(page)
+    page.get_by_role("link", name="Compare").first.click()
+    settle(page)
+    assert page.evaluate(PICTURES) == drawn
+
+
+def test_zoom_is_shared_and_survives_a_setting(visit):
+    page = visit("/?data=faces&strays=0")
+    whole = page.evaluate(PICTURES)
+    page.locator(".frames canvas").first.dblclick(position={"x": 20, "y": 20})
+    page.get_by_role("radio", name="Residual").click()
+    settle(page)
+    clean, observed, *_ = page.evaluate(PICTURES)
+    assert clean == observed != whole[0]
+
+
+def test_a_long_search_shows_progress_and_stops(visit):
+    page = visit("/?frames=80&signal=0&time_limit=120", wait=False, viewport=PHONE)
+    expect(page.get_by_text("best answer so far is within")).to_be_visible(timeout=30_000)
+    expect(page.locator(".frames figure")).to_have_count(9, timeout=30_000)
+    page.get_by_role("button", name="Stop").click()
+    settle(page)
+    expect(page.get_by_text("Stopped after").first).to_be_visible()
+
+
+def test_an_upload_is_decomposed_downloaded_and_seen_by_nobody_else(visit, tmp_path):
+    frames = np.random.default_rng(0).integers(0, 4096, (5, 12, 16), dtype=np.uint16)
+    write_stack(tmp_path / "mine.tif", frames)
+    page = visit("/?data=upload")
+    page.locator("input[type=file]").set_input_files(tmp_path / "mine.tif")
+    expect(page.get_by_text("no errors are scored")).to_be_visible(timeout=30_000)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Factors and reconstructions").click()
+    saved = np.load(download.value.path())
+    assert np.array_equal(saved["observed"], frames)
+    assert np.isclose(saved["objective"], np.linalg.norm(frames.sum(axis=0), 2))
+    assert "mine.tif" not in visit("/?data=upload").inner_text("body")

@@ -1,0 +1,67 @@
+import threading
+import time
+
+from explorer.analysis.jobs import Job, Lanes, State
+
+
+def endless(report):
+    count = 0
+    try:
+        while True:
+            count += 1
+            report(count)
+            time.sleep(0.002)
+    except StopIteration:
+        return count
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def test_stop_keeps_the_partial_result():
+    job = Job("key", endless, Lanes())
+    eventually(lambda: job.latest)
+    job.stop()
+    assert job.wait(20) and job.result == job.latest
+
+
+def test_long_jobs_queue_in_order_while_short_ones_pass():
+    lanes = Lanes(long_jobs=1, express_seconds=0.02)
+    first, second, third = (Job(key, endless, lanes) for key in range(3))
+    short = Job("short", lambda report: 7, lanes)
+    assert short.wait(20) and short.result == 7
+    time.sleep(0.1)
+    eventually(lambda: second.state is third.state is State.WAITING)
+    assert (first.place, second.place, third.place) == (0, 1, 2)
+    assert second.result is None
+    first.cancel()
+    eventually(lambda: second.state is State.RUNNING)
+    assert third.place == 1
+    third.stop()
+    assert third.wait(20) and third.result == 1
+    second.cancel()
+
+
+def test_a_cancelled_job_never_starts_its_work():
+    lanes, started, release = Lanes(long_jobs=1, express_jobs=1), [], threading.Event()
+    blockers = [Job(key, lambda report: release.wait(), lanes) for key in range(2)]
+    eventually(lambda: all(job.state is State.RUNNING for job in blockers))
+    job = Job("late", started.append, lanes)
+    job.cancel()
+    release.set()
+    assert job.wait(20) and started == []
+
+
+def test_failures_become_messages_and_free_the_lane():
+    lanes = Lanes(long_jobs=1)
+    refused = Job(1, lambda report: int("seven"), lanes)
+    broken = Job(2, lambda report: {}["secret"], lanes)
+    assert refused.wait(20) and "seven" in refused.error
+    assert broken.wait(20) and "secret" not in broken.error
+    last = Job(3, endless, lanes)
+    assert last.place == 0
+    last.cancel()
