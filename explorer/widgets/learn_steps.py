@@ -1,0 +1,126 @@
+"""Each step's live figure, under the sentence that says what to see in it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from explorer.analysis.arrangement import settings as hyperplanes
+from explorer.analysis.arrangement.presets import PRESETS
+from explorer.analysis.arrangement.wording import headline
+from explorer.analysis.learn import counting, landscape, outlier, pattern, settings, signs
+from explorer.analysis.settings import Number, Setting
+from explorer.figures.learn import pattern_panels, weights_figure, work_figure
+from explorer.widgets import controls
+from explorer.widgets.arrangement_view import arrangement_view
+from explorer.widgets.chart import chart
+from explorer.widgets.component import mount
+from explorer.widgets.controls import set_value, value
+from explorer.widgets.frame_viewer import FRAME, frame_viewer
+from explorer.widgets.pages import link, takeaway
+from explorer.widgets.running import ensure_job, watch
+from solver.arrangement import geometry
+
+
+def _store(*targets: Setting[Any]) -> Callable[[Any], None]:
+    """Return a handler for a picture's event: a list, with a value for each of these settings."""
+
+    def handle(event: Any) -> None:
+        if isinstance(event, list) and len(event) == len(targets):
+            for setting, sent in zip(targets, event, strict=True):
+                set_value(setting, setting.parse(str(sent)))
+
+    return handle
+
+
+def _another(label: str, example: Number[int], *progress: Setting[Any]) -> None:
+    """Draw a button that moves on to the next example, and clears what was done with the last."""
+
+    def advance() -> None:
+        set_value(example, value(example) + 1 if value(example) < example.high else example.low)
+        for setting in progress:
+            set_value(setting, setting.default)
+
+    st.button(
+        label, icon=":material/casino:", help="Start again with other frames.", on_click=advance
+    )
+
+
+def _outlier() -> None:
+    x, y = value(settings.X), value(settings.Y)
+    takeaway(outlier.sentence(outlier.fit(x, y)))
+    store = _store(settings.X, settings.Y)
+    mount("learn_outlier", outlier.picture(x, y), key="learn-outlier", on_event=store)
+
+
+def _pattern() -> None:
+    found = pattern.split(value(settings.PATTERN), value(settings.NOISE))
+    takeaway(pattern.sentence(found))
+    frames, weights = st.columns([2, 1], gap="medium")
+    with frames:
+        frame_viewer(pattern_panels(found), key="learn-frames", opening_frame=1, columns=3)
+    with weights:
+        controls.slider(settings.NOISE)
+        controls.segments(settings.PATTERN)
+        chart(
+            weights_figure(found),
+            key="learn-weights",
+            description="Each frame's weight, as found and in truth",
+            on_click=_show_frame,
+        )
+
+
+def _show_frame(point: Any) -> None:
+    if isinstance(point, dict):
+        set_value(FRAME, FRAME.parse(str(point.get("x"))))
+
+
+def _signs() -> None:
+    game = signs.puzzle(value(settings.PUZZLE))
+    number = signs.from_letters(value(settings.SIGNS))
+    takeaway(signs.sentence(game, number))
+    store = _store(settings.SIGNS)
+    mount("learn_signs", signs.picture(game, number), key="learn-signs", on_event=store)
+    _another("Another puzzle", settings.PUZZLE, settings.SIGNS)
+
+
+def _landscape() -> None:
+    land = landscape.landscape(value(settings.LANDSCAPE))
+    start = value(settings.START_U), value(settings.START_V)
+    if min(start) < 0:
+        start = landscape.telling_start(land)
+    takeaway(landscape.sentence(land, start))
+    store = _store(settings.START_U, settings.START_V)
+    mount("learn_landscape", landscape.picture(land, start), key="learn-map", on_event=store)
+    _another("Another landscape", settings.LANDSCAPE, settings.START_U, settings.START_V)
+
+
+def _cells() -> None:
+    name = value(settings.PLANES)
+    normals = PRESETS[name].normals
+    takeaway(headline(geometry(normals)))
+    controls.segments(settings.PLANES, label_visibility="collapsed")
+    arrangement_view(normals, key="learn-cells", height=420)
+    link("hyperplanes", "Move these walls on the Hyperplanes page", {hyperplanes.PLANES: name})
+
+
+def _counting() -> None:
+    sentence = st.container()
+    with st.container(horizontal=True, gap="medium"):
+        side = counting.side_of(controls.segments(settings.SIZE))
+        frames = controls.slider(settings.FRAMES)
+
+    def draw(visits: counting.Visits, key: str) -> None:
+        description = "Sign vectors, cells and branch and bound's visits, against N"
+        chart(work_figure(side, frames, visits), key=key, description=description)
+
+    job = ensure_job("learn-visits", side, partial(counting.measure, side), patience=0.3)
+    visits = watch("learn-visits", job, partial(draw, key="learn-work-growing"))
+    with sentence:
+        takeaway(counting.sentence(side, frames, visits or {}))
+    if visits is not None:
+        draw(visits, "learn-work")
+
+
+FIGURES = (_outlier, _pattern, _signs, _landscape, _cells, _counting)
