@@ -3,7 +3,7 @@ import { Camera, times } from "./arrangement_camera.js";
 import { Card, Table } from "./arrangement_cells.js";
 import { Editor } from "./arrangement_editor.js";
 import { html, png, save } from "./arrangement_files.js";
-import { Link } from "./arrangement_link.js";
+import { Link, follow } from "./arrangement_link.js";
 import { figures } from "./arrangement_marks.js";
 import { Stage } from "./arrangement_stage.js";
 import { Walk, lastStep, walkLook } from "./arrangement_walk.js";
@@ -42,7 +42,12 @@ export default class Arrangement {
     const { model, state } = data;
     model.places = new Map(model.cells.map(({ code }, index) => [code, index]));
     const before = this.data;
-    if (before?.model.revision === model.revision) data.model = before.model;
+    if (before?.model.revision === model.revision) {
+      data.model = before.model;
+    } else {
+      this.walk.pause();
+      this.link.release("step");
+    }
     this.data = data;
     this.link.receive(state, data.answered);
     this.camera.flat = model.dimension === 2;
@@ -60,7 +65,7 @@ export default class Arrangement {
     const { model } = this.data;
     const { side, cell } = this.link.state;
     const normal = model.planes[side.slice(1) - 1]?.unit;
-    if (normal) return { ...this.camera.facing(times(normal, side[0] === "p" ? 1 : -1), 0.95), zoom: 1 };
+    if (normal) return { ...this.camera.facing(times(normal, side[0] === "p" ? 1 : -1), 1.25), zoom: 1 };
     const selected = model.cells[model.places.get(cell)];
     if (selected) return { ...this.camera.facing(selected.centre), zoom: 1 };
     const point = model.point ?? [1, 0, 0];
@@ -78,8 +83,7 @@ export default class Arrangement {
     };
     this.choices = full ? { view: choices("view"), panel: choices("panel") } : {};
     this.apart = make("input", { type: "range", min: 0, max: 1, step: 0.01 });
-    this.apart.oninput = () => this.hold({ apart: Number(this.apart.value) });
-    this.apart.onchange = () => this.change({ apart: Number(this.apart.value) });
+    follow(this.apart, (apart, live) => (live ? this.hold({ apart }) : this.change({ apart })));
     this.pull = make("label", { className: "pull", title: controls.apart.help }, controls.apart.label, this.apart);
     this.legend = make("div", { className: "legend" });
     const zoom = make(
@@ -229,11 +233,14 @@ export default class Arrangement {
     const stat = (value, name, title, className = "") => make("div", { title, className }, make("b", {}, value), make("small", {}, name));
     const half = cells.filter(({ code }) => code[side.slice(1) - 1] === side[0]).length;
     const found = side === "all" ? [String(cells.length), "cells found"] : [`${half} of ${cells.length}`, "cells kept"];
-    const surface = noun === "plane" ? "on the sphere" : "of the disc, with its outside as a face";
+    const euler =
+      noun === "plane"
+        ? [`${vertices}−${edges}+${faces}`, `V − E + F = ${vertices - edges + faces}`, "Vertices, edges and faces on the sphere"]
+        : [`${vertices}−${edges}`, `V − E = ${vertices - edges}`, "Vertices and arcs on the circle"];
     this.counts.replaceChildren(
       stat(...found, "Counted one by one, not taken from the formula", cells.length < most ? "short" : ""),
       stat(String(most), "2·Σ C(N−1, j)", `The count for ${noun}s in general position, summed over j < ρ`),
-      stat(`${vertices}−${edges}+${faces}`, `V − E + F = ${vertices - edges + faces}`, `Vertices, edges and faces ${surface}`, "euler"),
+      stat(...euler, "euler"),
     );
   }
 

@@ -47,7 +47,7 @@ export class Camera {
   // Returns the pose that looks at a direction a little from one side, which shows depth.
   facing([x, y, z], steepest = 1) {
     const azimuth = Math.hypot(x, y) > 0.05 ? Math.atan2(y, x) - 0.2 : this.pose.azimuth;
-    return { azimuth, elevation: clamp(Math.asin(clamp(z, -1, 1)), -steepest, steepest) };
+    return { azimuth, elevation: clamp(Math.asin(clamp(z, -1, 1)) + 0.18, -steepest, steepest) };
   }
 
   glide(target) {

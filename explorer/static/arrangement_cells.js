@@ -44,8 +44,8 @@ export class Card {
       return [title, make("p", {}, model.missing[code])];
     }
     if (index === undefined) {
-      const hint = `Its sign vector says which side of each ${model.noun} it is on.`;
-      const star = scored && model.point ? " The star is the point p, in the cell with the best score." : "";
+      const hint = `A cell's sign vector says which side of each ${model.noun} it is on.`;
+      const star = scored && model.point ? " The star marks p, the point that the optimal decomposition picks: it lies in the cell with the best score." : "";
       const turn = model.dimension === 3 ? "Drag to turn. Click a cell." : "Click a cell.";
       return [make("div", { className: "title" }, make("b", {}, turn)), make("p", {}, hint + star)];
     }

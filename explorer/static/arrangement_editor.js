@@ -1,5 +1,6 @@
 // The panel that adds, removes, tilts and types planes.
 import { cross, dot, plus, times, unit } from "./arrangement_camera.js";
+import { follow } from "./arrangement_link.js";
 import { button, clamp, make } from "./dom.js";
 
 const DEGREE = Math.PI / 180;
@@ -43,8 +44,7 @@ export class Editor {
   slider(name, title, limit) {
     const input = make("input", { type: "range", min: -limit, max: limit, step: 1, ariaLabel: name });
     const output = make("output");
-    input.oninput = () => this.tilt(true);
-    input.onchange = () => this.tilt(false);
+    follow(input, (_, live) => this.tilt(live));
     return { input, output, label: make("label", { className: "slider", title }, make("span", {}, name), input, output) };
   }
 

@@ -5,6 +5,14 @@
 // undo a newer change.
 const PATIENCE_MILLISECONDS = 2000;
 
+// Calls `report(value, live)` as a slider moves, and once more, not live, when it is let go.
+export function follow(slider, report) {
+  let moving = false;
+  slider.oninput = () => report(Number(slider.value), (moving = true));
+  // A slider that is let go where it started fires no change.
+  slider.onchange = slider.onpointerup = slider.onblur = () => moving && report(Number(slider.value), (moving = false));
+}
+
 export class Link {
   constructor(send) {
     this.send = send;
@@ -30,6 +38,10 @@ export class Link {
 
   hold(changes) {
     Object.assign(this.held, changes);
+  }
+
+  release(name) {
+    delete this.held[name];
   }
 
   // During a drag only one message is on its way at a time, so the server never falls behind.

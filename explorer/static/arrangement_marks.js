@@ -16,12 +16,14 @@ export function markCells(pen, solids, radius) {
     solids.place(index, direction, model.dimension === 2 ? 0.66 : 1.005);
   const reach = radius * (1 + 0.6 * solids.pull);
   const focus = look.hovered ?? look.selected;
+  const solid = look.layers.has("cells");
+  const ink = (index) => (solid ? inkOn(solids.colour(index)) : look.text);
 
   if (look.layers.has("verges")) {
     for (const { direction } of model.verges) {
       for (const end of [times(direction, reach), times(direction, -reach)]) {
         const corner = times(end, 1.005 / reach);
-        const point = solids.pull || !look.layers.has("cells") ? end : corner;
+        const point = solids.pull || !solid ? end : corner;
         if (shows(point)) pen.spot(point, model.verges.length > 30 ? 3 : 5.5, "#ffffff");
       }
     }
@@ -35,7 +37,7 @@ export function markCells(pen, solids, radius) {
   if (look.hovered !== null && look.hovered !== look.selected) outline(look.hovered, { colour: "#ffffff", width: 2.5 });
   if (look.step?.direction) {
     const tip = times(look.step.direction, reach + 0.04);
-    pen.segment(times(tip, -1), tip, shows, { colour: "#ffffff", width: 3.5 });
+    pen.segment(times(tip, -1), tip, solid ? shows : () => true, { colour: "#ffffff", width: 3.5 });
     if (shows(tip)) {
       pen.spot(tip, 6, "#ffffff");
       pen.claim(...pen.project(tip), 12, 12, true);
@@ -48,7 +50,7 @@ export function markCells(pen, solids, radius) {
       const point = solids.place(index, times(model.point, sign), model.dimension === 2 ? 0.9 : 1.005);
       if (!solids.kept[index] || !shows(point)) continue;
       star(pen, point, model.cells.length > 60 ? 8 : 11);
-      pen.label(point, name, { size: 16, colour: inkOn(solids.colour(index)), shifts: [[0.95, -0.25]] });
+      pen.label(point, name, { size: 16, colour: ink(index), shifts: [[1.15, -0.2], [-1.15, -0.2]] });
     }
   }
   markPlanes(pen, solids, reach, shows);
@@ -64,8 +66,7 @@ export function markCells(pen, solids, radius) {
     const { code } = model.cells[index];
     const size = Math.min(signSize, room(index) / code.length);
     if (size < 10.5) return;
-    const colour = look.layers.has("cells") ? inkOn(solids.colour(index)) : look.text;
-    pen.label(anchor(index), symbols(code), { size, colour, spaced: true, stressed, shifts: ON_OR_NEAR.slice(0, 4) });
+    pen.label(anchor(index), symbols(code), { size, colour: ink(index), spaced: true, stressed, shifts: ON_OR_NEAR.slice(0, 4) });
   });
 }
 

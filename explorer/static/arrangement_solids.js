@@ -1,7 +1,9 @@
 // The cells as solid pieces of the ball: where each one is, what a ray hits, and what Plotly draws.
 import { dot, plus, times } from "./arrangement_camera.js";
+import { columns, stressed } from "./arrangement_traces.js";
 
 const FURTHEST_PULL = 1;
+const PLAIN_SEAM = { color: "#ffffff", width: 3.5 };
 const UNSCORED = "#b9c2d2";
 
 export const rgb = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
@@ -52,8 +54,8 @@ export class Solids {
   shows(point, toward) {
     if (this.model.dimension === 2) return true;
     if (this.open && this.look.layers.has("cells")) return this.hit(point, toward).depth < 0.03;
-    const height = dot(point, toward);
-    return height >= 0 || dot(point, point) - height * height > 1;
+    const [height, square] = [dot(point, toward), dot(point, point)];
+    return (height >= 0 && square > 0.99) || square - height * height > 1;
   }
 
   // Returns a cell's boundary as one closed path.
@@ -70,12 +72,13 @@ export class Solids {
       cells: solid,
       disc: layers.has("planes"),
       rim: layers.has("planes"),
-      seam: !this.open && (solid || layers.has("planes")),
+      seam: solid ? !this.open : layers.has("planes") && !figure.data.some(({ meta }) => meta.layer === "rim"),
       verges: layers.has("verges"),
     };
     const traces = figure.data
       .filter(({ meta }) => wanted[meta.layer])
-      .map((trace) => (trace.meta.layer === "cells" ? this.caps(trace) : this.grown(stressed(trace, this.look))));
+      .map((trace) => (trace.meta.layer === "cells" ? this.caps(trace) : this.grown(stressed(trace, this.look))))
+      .map((trace) => (trace.meta.layer === "seam" && !layers.has("planes") ? { ...trace, line: PLAIN_SEAM } : trace));
     if (solid && this.open && !flat) traces.push(this.walls(figure.data[0]));
     if (solid && (this.open || flat)) traces.unshift(this.borders());
     return traces;
@@ -131,14 +134,3 @@ export class Solids {
     return { type: "scatter3d", uid: "borders", mode: "lines", ...columns(points), line, hoverinfo: "skip" };
   }
 }
-
-// Brings forward the planes that are being edited or intersected, and lets the others recede.
-export function stressed(trace, { stress }) {
-  const { plane, layer } = trace.meta;
-  if (!stress || plane === undefined) return trace;
-  const chosen = stress.includes(plane);
-  if (layer === "disc") return { ...trace, opacity: chosen ? 0.32 : 0.05 };
-  return { ...trace, line: { ...trace.line, width: trace.line.width * (chosen ? 1.5 : 0.45) } };
-}
-
-const columns = (points) => Object.fromEntries([..."xyz"].map((axis, k) => [axis, points.map((point) => point[k])]));

@@ -2,12 +2,14 @@
 import { listen, plus, times } from "./arrangement_camera.js";
 import { markCells, markZonotope, vertexShows } from "./arrangement_marks.js";
 import { Pen } from "./arrangement_pen.js";
-import { Solids, stressed } from "./arrangement_solids.js";
+import { Solids } from "./arrangement_solids.js";
+import { front, merged, stressed } from "./arrangement_traces.js";
 import { make, themeValue } from "./dom.js";
 import { CONFIG, loadPlotly, themed } from "./plot.js";
 
 const MARGIN_PIXELS = 16;
 const PICK_PIXELS = 26;
+const SOLID = ["cells", "walls"];
 const HELP = "Drag or use the arrow keys to turn it. Click, or press Enter, to select.";
 
 export class Stage {
@@ -65,29 +67,40 @@ export class Stage {
     const [x, y, z] = times(axes.toward, 20);
     const camera = { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, projection: { type: "orthographic" } };
     const shapes = [model.revision, [...look.layers], look.colour, look.apart, look.side, look.stress, look.scored?.size];
+    const ratio = Math.min(2, Math.max(1, devicePixelRatio));
     const content = JSON.stringify(shapes);
     const size = JSON.stringify([width, height, scale]);
-    if (content !== this.content || size !== this.size) {
+    const turned = this.eye !== undefined && this.eye !== String(axes.toward);
+    if (content !== this.content || size !== this.size || (turned && this.halved)) {
       const figure = model.figures[this.kind];
-      if (content !== this.content) {
-        this.traces = this.kind === "cells" ? solids.traces(figure) : figure.data.map((trace) => stressed(trace, look));
-      }
+      const whole = this.kind === "cells" ? solids.traces(figure) : figure.data.map((trace) => stressed(trace, look));
+      // While the camera rests, the backs of the solids are left out. Its first move restores them.
+      this.halved = !turned;
+      const traces = merged(whole).map((trace) => (this.halved && SOLID.includes(trace.uid) ? front(trace, axes.toward) : trace));
       const { layout } = themed({ data: [], layout: figure.layout }, this.element);
       // Plotly's orthographic view is two units high, and the axes' range is `side` units long.
       const side = (4 * layout.scene.xaxis.range[1] * scale) / height;
       Object.assign(layout.scene, { camera, aspectratio: { x: side, y: side, z: side }, dragmode: false });
       // Without a 3D trace Plotly would draw a pair of flat axes.
-      const data = this.traces.length ? this.traces : [{ type: "mesh3d", x: [0], y: [0], z: [0], i: [0], j: [0], k: [0] }];
-      await this.Plotly.react(this.plot, data, { ...layout, width, height }, CONFIG);
-    } else if (this.eye !== String(axes.toward)) {
+      const data = traces.length ? traces : [{ type: "mesh3d", x: [0], y: [0], z: [0], i: [0], j: [0], k: [0] }];
+      await this.Plotly.react(this.plot, data, { ...layout, width, height }, { ...CONFIG, plotGlPixelRatio: ratio });
+    } else if (turned) {
       await this.Plotly.relayout(this.plot, { "scene.camera": camera });
     }
     Object.assign(this, { content, size, eye: String(axes.toward) });
-    const ratio = Math.max(2, devicePixelRatio);
-    Object.assign(this.canvas, { width: width * ratio, height: height * ratio });
-    const context = this.canvas.getContext("2d");
-    context.scale(ratio, ratio);
-    (this.kind === "cells" ? markCells : markZonotope)(new Pen(context, frame), solids, frame.radius);
+    this.mark(this.canvas, devicePixelRatio);
+  }
+
+  mark(canvas, ratio) {
+    const { frame } = this;
+    const [width, height] = [frame.width, frame.height].map((length) => Math.round(length * ratio));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    // This keeps the canvas off the graphics card, which a classroom's machine may only emulate.
+    const context = canvas.getContext("2d", { willReadFrequently: true });
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    context.clearRect(0, 0, frame.width, frame.height);
+    (this.kind === "cells" ? markCells : markZonotope)(new Pen(context, frame), this.solids, frame.radius);
+    return canvas;
   }
 
   // Returns the index of the cell at a position in the picture, or null.
@@ -115,7 +128,7 @@ export class Stage {
     const { width, height } = this.frame;
     const scene = make("img", { src: await this.Plotly.toImage(this.plot, { format: "png", width, height, scale: 2 }) });
     await scene.decode();
-    return [scene, this.canvas];
+    return [scene, this.mark(make("canvas"), 2)];
   }
 
   destroy() {

@@ -1,5 +1,6 @@
 // The panel that steps through Algorithm 2. Step 0 is the start, and the last is the result.
 import { signs, swatch } from "./arrangement_cells.js";
+import { follow } from "./arrangement_link.js";
 import { figures } from "./arrangement_marks.js";
 import { button, make } from "./dom.js";
 
@@ -25,8 +26,7 @@ export class Walk {
     this.next = button("Step", "Step", by(1));
     this.reset = button("Reset", "Reset", () => this.stopAt(0));
     this.scrub = make("input", { type: "range", min: 0, ariaLabel: "Progress of Algorithm 2" });
-    this.scrub.oninput = () => this.stopAt(Number(this.scrub.value), true);
-    this.scrub.onchange = () => this.stopAt(Number(this.scrub.value));
+    follow(this.scrub, (position, live) => this.stopAt(position, live));
     this.story = make("div", { className: "story", ariaLive: "polite" });
     const buttons = make("div", { className: "buttons" }, this.play, this.back, this.next, this.reset);
     this.element = make("div", { className: "walk" }, buttons, this.scrub, this.story);

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.analysis.arrangement import settings, wording
+from explorer.analysis.arrangement import account, settings, wording
 from explorer.analysis.arrangement.scene import MOST_PLANES, Scene
 from explorer.figures.arrangement.counting import counting_figure
 from explorer.widgets import controls
@@ -21,8 +21,7 @@ def show() -> None:
     with source_slot:
         source = source_controls(upload)
     heading("hyperplanes")
-    with st.container() if source.warning or source.upload else st.sidebar:
-        loaded = load(source)
+    loaded = load(source)
     if loaded is None:
         return
     scene, model = loaded
@@ -39,7 +38,7 @@ def show() -> None:
 
 
 def _look_controls(scene: Scene) -> dict[str, Any]:
-    side = settings.side_setting(len(scene.geometry.normals), wording.noun(scene.geometry))
+    side = settings.side_setting(scene.geometry)
     return {
         "show": controls.pills(settings.SHOW),
         "side": controls.select(side),
@@ -54,15 +53,14 @@ def _count(scene: Scene) -> None:
         "normals are independent, which is *general position*, the number of cells is"
     )
     st.latex(wording.formula(scene.geometry))
-    notes = wording.notes(scene.geometry)
-    st.markdown("\n".join(f"- {note}" for note in notes) or "This arrangement reaches that count.")
+    st.markdown(wording.shortfall(scene.geometry))
 
 
 def _decomposition(scene: Scene, stack: str) -> None:
     st.subheader("Why does the best cell solve it?", anchor=False)
     st.markdown(f"{stack} With the frames as the columns of Y = QSW, any unit u and v give")
     st.latex(r"u^\top X_i\,v = w_i^\top p, \qquad p = SQ^\top(v \otimes u).")
-    st.markdown(f"So the best signs are those of some cell. {wording.verdict(scene)}")
+    st.markdown(f"So the best signs are those of some cell. {account.verdict(scene)}")
 
 
 def _growth(scene: Scene) -> None:
@@ -70,7 +68,7 @@ def _growth(scene: Scene) -> None:
     words, picture = st.columns([1, 2], gap="large")
     with words:
         rank = controls.slider(settings.RANK)
-        st.markdown(wording.growth(rank, MOST_PLANES))
+        st.markdown(account.growth(rank, MOST_PLANES))
     shape = scene.geometry
     here = (len(shape.normals), len(shape.cells)) if rank == scene.dimension else None
     with picture:

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from explorer.analysis.arrangement import settings
+from explorer.analysis.arrangement.account import stack_story
 from explorer.analysis.arrangement.presets import PRESETS
 from explorer.analysis.arrangement.scene import MOST_PLANES, Scene, scene_of_stack
-from explorer.analysis.arrangement.wording import stack_story
 from explorer.analysis.jobs import Report
 from explorer.analysis.text import markdown_text
 from explorer.analysis.upload import Upload

@@ -7,8 +7,9 @@ from typing import Any
 import streamlit as st
 
 from explorer.analysis.arrangement import settings
+from explorer.analysis.arrangement.account import cells_csv
 from explorer.analysis.arrangement.scene import MOST_PLANES, Scene
-from explorer.analysis.arrangement.wording import cells_csv, headline
+from explorer.analysis.arrangement.wording import headline
 from explorer.widgets import controls
 from explorer.widgets.arrangement_view import drawn, mount_picture
 from explorer.widgets.pages import takeaway
@@ -44,8 +45,7 @@ def _redraw(scene: Scene, model: dict[str, Any], look: dict[str, Any], editable:
     if editable and conversation.draft is not None:
         scene, model = drawn(conversation.draft)
     label = "" if scene.kept is None else "In the rank-3 approximation, "
-    with st.container(key="arrangement-headline"):
-        takeaway(label + headline(scene.geometry))
+    takeaway(label + headline(scene.geometry))
     state = {setting.key: controls.value(setting) for setting in settings.IN_PICTURE}
     extras = {
         "full": True,

@@ -27,7 +27,7 @@ def _preset(label: str, sentence: str, normals: ArrayLike) -> Preset:
 
 
 def _paper() -> Floats:
-    """Return a Wᵀ with WWᵀ = I and 5w₁ + 4w₂ + 6w₃ + 5w₄ = 0, whose first plane is level.
+    """Return a Wᵀ with WWᵀ = I and 5w₁ + 5w₂ + 4w₃ + 6w₄ = 0, whose first plane is level.
 
     Equal weights would give the fattest cells, but also ties for the best one.
     """
@@ -35,7 +35,8 @@ def _paper() -> Floats:
     up, east, north = (basis * np.sign(np.diag(triangle)))[:, 1:].T
     cos, sin = math.cos(_PAPER_SPIN), math.sin(_PAPER_SPIN)
     normals = np.column_stack([cos * east - sin * north, sin * east + cos * north, up])
-    return np.where(np.abs(normals) < 1e-12, 0.0, normals)
+    # In this order, Algorithm 2 does not meet the best cell at its very first verge.
+    return np.where(np.abs(normals) < 1e-12, 0.0, normals)[[0, 3, 1, 2]]
 
 
 def _cycled(*vectors: tuple[float, float, float]) -> list[Floats]:
@@ -71,7 +72,7 @@ PRESETS = {
     "lines": _preset(
         "Warm-up: lines in the plane",
         "With ρ = 2 a hyperplane is a line, and each new line adds just two cells.",
-        [[0.2, 1], [1, 0.3], [-0.7, 0.6]],
+        [[0.2, 1], [1.2, 0.4], [-0.5, 0.5]],
     ),
     "one": _preset("One plane", "A plane has two sides: + where its normal points.", [[0, 0, 1]]),
     "two": _preset(

@@ -71,11 +71,12 @@ def scene_of_stack(frames: NDArray[Any], report: Callable[[float], None]) -> Sce
 
     `report` is given the share of the work that is done, and may raise StopIteration.
     """
+    grey = to_grey(frames)
     # Single precision leaves a stack of rank 3 with further singular values of about this size.
-    noise = 4 * float(np.finfo(frames.dtype).eps) if frames.dtype.kind == "f" else 0
-    grey = np.asarray(to_grey(frames) if frames.ndim == 4 else frames, dtype=np.float64)
-    peak = float(np.abs(grey).max()) or 1.0
-    flat = grey.reshape(len(grey), -1) / peak
+    noise = 4 * float(np.finfo(grey.dtype).eps) if grey.dtype.kind == "f" else 0
+    flat = grey.reshape(len(grey), -1).astype(np.float64)
+    peak = float(np.abs(flat).max()) or 1.0
+    flat /= peak
     report(0)
     _, values, mixes = np.linalg.svd(np.linalg.qr(flat.T, mode="r"), full_matrices=False)
     rank = int(np.sum(values > max(noise, 1e-12) * values[0]))

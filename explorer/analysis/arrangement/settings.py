@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.arrangement import wording
 from explorer.analysis.arrangement.presets import PRESETS, Floats, random_normals
 from explorer.analysis.arrangement.scene import MOST_PLANES
 from explorer.analysis.settings import Choice, Number, Setting, Several, Text
+from solver.arrangement import Geometry
 
 LARGEST_ENTRY = 1e6
 SMALLEST_ENTRY = 1e-30
@@ -121,10 +123,12 @@ def source_setting(planes: str, *, has_upload: bool) -> Choice:
     return _Source(PLANES.key, PLANES.label, PLANES.help, PLANES.default, options)
 
 
-def side_setting(count: int, noun: str) -> Choice:
+def side_setting(shape: Geometry) -> Choice:
+    """Return the menu of half-spaces. A zero normal has none."""
+    noun = wording.noun(shape)
     options = {
         f"{letter}{number}": f"The {sign} side of {noun} {number}"
-        for number in range(1, count + 1)
+        for number in np.flatnonzero(shape.normals.any(axis=1)) + 1
         for letter, sign in ("p+", "m−")
     }
     hint = f"Half of the cells lie on each side of any {noun}. The rest are their opposites."

@@ -1,4 +1,4 @@
-"""Sentences and tables about an arrangement. Planes are numbered from 1 here."""
+"""Sentences about an arrangement. Planes are numbered from 1 here."""
 
 import itertools
 import math
@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.analysis.arrangement.counting import break_even, counts
-from explorer.analysis.arrangement.scene import Scene
-from explorer.analysis.text import csv_bytes
 from solver.arrangement import Geometry, most_cells
 
 # Up to this many planes, the table lists all 2^N sign vectors.
 MOST_FULLY_LISTED = 6
 _MOST_NAMED_LINES = 40
+_WORD_JOINER = "\u2060"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -37,24 +35,28 @@ def symbols(signs: Iterable[int]) -> str:
     return "".join("+" if sign > 0 else "−" for sign in signs)
 
 
-def euler(shape: Geometry) -> Euler:
-    """Count the vertices, edges and faces on the sphere, or for ρ = 2 on the disc.
+def in_prose(signs: Iterable[int]) -> str:
+    """Return a sign vector as bold Markdown that does not break across lines."""
+    return "**(" + _WORD_JOINER.join(symbols(signs)) + ")**"
 
-    Euler's formula needs a connected graph, so a circle that nothing crosses is given a vertex,
-    and so is the bare sphere. The disc has its centre, its rim, and the outside as one more face.
+
+def euler(shape: Geometry) -> Euler:
+    """Count the vertices, edges and faces on the sphere. For ρ = 2 it is a circle, with no faces.
+
+    Euler's formula needs a vertex, so a circle that nothing crosses is given one, and so is the
+    bare sphere.
     """
-    walls = sum(len(cell.walls) for cell in shape.cells)
+    vertices = max(1, 2 * len(shape.verges))
     if shape.normals.shape[1] == 2:
-        rays = 2 * len(shape.verges)
-        return Euler(rays + 1, max(1, 2 * rays), len(shape.cells) + 1)
-    return Euler(max(1, 2 * len(shape.verges)), walls // 2, len(shape.cells))
+        return Euler(vertices, len(shape.cells), 0)
+    return Euler(vertices, sum(len(cell.walls) for cell in shape.cells) // 2, len(shape.cells))
 
 
 def headline(shape: Geometry) -> str:
     """Return the page's one sentence, in Markdown."""
     count, dimension = shape.normals.shape
     found, most = len(shape.cells), most_cells(count, dimension)
-    planes, cells = _counted(count, noun(shape)), f"**{_counted(found, 'cell')}**"
+    planes, cells = counted(count, noun(shape)), f"**{counted(found, 'cell')}**"
     if found < most:
         verb = "makes" if count == 1 else "make"
         return f"{planes} {verb} {cells}, not {most:,}, because {_first_cause(shape)}."
@@ -82,7 +84,7 @@ def notes(shape: Geometry) -> list[str]:
     crowded = _crowded(shape)
     for size, members in itertools.groupby(sorted(crowded, key=len), key=len):
         groups = list(members)
-        lost = _counted((size - 1) * (size - 2), "cell")
+        lost = counted((size - 1) * (size - 2), "cell")
         if len(groups) == 1:
             found.append(f"Planes {_listed(groups[0])} share a line, which costs {lost}.")
         else:
@@ -95,6 +97,22 @@ def notes(shape: Geometry) -> list[str]:
     if len(shape.planes) == 1 and word == "plane":
         found.append("One plane has no verge. Euler's formula counts one vertex on its circle.")
     return found
+
+
+def shortfall(shape: Geometry) -> str:
+    """Return Markdown on the cells that special position costs, or else on a missing vector."""
+    if found := notes(shape):
+        return "\n".join(f"- {note}" for note in found)
+    reasons = missing(shape)
+    if not reasons:
+        return f"These {noun(shape)}s reach that count."
+    first, reason = next(iter(reasons.items()))
+    signs = [1 if letter == "p" else -1 for letter in first]
+    among = "The missing sign vectors are" if len(reasons) == 2 else "Two of the missing ones are"
+    return (
+        f"These {noun(shape)}s reach that count. {among} {in_prose(signs)} and its opposite, "
+        f"because {reason}"
+    )
 
 
 def flags(shape: Geometry) -> list[str]:
@@ -132,8 +150,8 @@ def _reason(weights: list[float]) -> str:
         for weight, size, name in zip(used.values(), _tidy(used.values()), names, strict=True)
     )
     return (
-        f"{terms.removeprefix(' + ').strip()} = 0. At a point c with these signs, every term "
-        "times c would be positive, and positive numbers cannot add up to 0."
+        f"{terms.removeprefix(' + ').strip()} = 0. At a point c with these signs, each term's "
+        "dot product with c would be positive, and positive numbers cannot add up to 0."
     )
 
 
@@ -144,75 +162,6 @@ def _tidy(weights: Iterable[float]) -> list[str]:
         if np.allclose(factor * sizes, np.round(factor * sizes), rtol=1e-9, atol=0):
             return [f"{factor * size:.0f}" for size in sizes]
     return [f"{size:.3g}" for size in sizes]
-
-
-def stack_story(scene: Scene, name: str | None = None) -> str:
-    """Return which frames have these normals, in Markdown. `name` is that of a visitor's stack."""
-    if name is None and scene.dimension == 2:
-        return "Each normal (x, y) is also a frame Xᵢ, with one column. That makes this L1-PCA."
-    if name is None:
-        return "Each normal (x, y, z) is also a symmetric 2×2 frame, Xᵢ = [x, z/√2; z/√2, y]."
-    if scene.kept is None:
-        rank = np.linalg.matrix_rank(scene.geometry.normals)
-        return f"The stack is {name}, in grey. Its rank ρ is {rank}, so the picture leaves nothing out."
-    return (
-        f"This is the **rank-3 approximation** of {name}, in grey. It keeps "
-        f"{math.floor(1000 * scene.kept) / 10:g}% of the frames' squared norm. The scores and the "
-        "optimum here are the approximation's, and may differ from the stack's own."
-    )
-
-
-def verdict(scene: Scene) -> str:
-    """Return what the exact solver found, and where that is in the picture, in Markdown."""
-    result, pairs = scene.result, len(scene.winners) // 2
-    if not scene.geometry.planes:
-        return "Every frame is zero, so any u and v are optimal, with a score of 0."
-    ties = "Its opposite scores the same"
-    if pairs > 1:
-        ties = f"{pairs} pairs of opposite cells tie for that score"
-    point = ", ".join(f"{entry:.3g}" for entry in scene.point + 0.0).replace("-", "−")
-    scope = "" if scene.kept is None else " for the approximation"
-    signs = symbols(scene.geometry.signs[scene.best])
-    return (
-        f"`solver.exact` proves that `{signs}` is optimal{scope}, "
-        f"with a score of **{result.objective:.5g}**. {ties}. Its u and v give p = ({point}), "
-        "which lies in that cell."
-    )
-
-
-def cells_csv(scene: Scene) -> bytes:
-    """Return a row for each cell. Signs get a column each: a spreadsheet takes +− for a formula."""
-    shape, winners = scene.geometry, set(scene.winners)
-    header = [
-        "cell",
-        *(f"b{index + 1}" for index in range(len(shape.normals))),
-        *("score", "optimal", "area" if scene.dimension == 3 else "angle"),
-        *(f"centre_{axis}" for axis in "xyz"[: scene.dimension]),
-        *("opposite", "neighbours"),
-    ]
-    rows = (
-        [
-            index + 1,
-            *shape.signs[index].tolist(),
-            *(float(scene.scores[index]), int(index in winners), cell.size),
-            *cell.centre.tolist(),
-            cell.opposite + 1,
-            " ".join(str(other + 1) for other in sorted(cell.neighbours)),
-        ]
-        for index, cell in enumerate(shape.cells)
-    )
-    return csv_bytes(header, rows)
-
-
-def growth(rank: int, frames: int) -> str:
-    """Return the sentence for the chart of counts, in Markdown."""
-    row = counts(frames, rank)
-    return (
-        f"At ρ = {rank}, {frames} frames have **{row.cells:,} cells** among {row.sign_vectors:,} "
-        f"sign vectors. Algorithm 2 meets some cells more than once, and tries "
-        f"{_counted(row.candidates, 'candidate')}. That is fewer than exhaustive search, which "
-        f"tries half of the sign vectors, from N = {break_even(rank)} on."
-    )
 
 
 def formula(shape: Geometry) -> str:
@@ -253,5 +202,5 @@ def _listed(indices: Sequence[int]) -> str:
     return f"{', '.join(others)} and {last}"
 
 
-def _counted(count: int, word: str) -> str:
+def counted(count: int, word: str) -> str:
     return f"{count:,} {word}{'' if count == 1 else 's'}"

@@ -22,11 +22,13 @@ from explorer.figures.arrangement.paint import (
 from explorer.figures.style import MUTED, Figure
 from solver.arrangement import Geometry
 
-# Chords this short stray from the sphere by less than a pixel.
-_EDGE_STEP = math.radians(5)
-_RING_STEP = math.radians(9)
+# Chords this short stray from the sphere by about a pixel at most.
+_EDGE_STEP = math.radians(7.5)
+_RING_STEP = math.radians(11)
 # Lines float this far out, or the surface would swallow half of their width.
 _FLOAT = 1.006
+# A rim nearer to the ball than this would only look like a second seam.
+_LEAST_RIM = 1.15
 
 
 def outlines(shape: Geometry) -> list[list[Floats]]:
@@ -59,7 +61,7 @@ def sphere_figure(shape: Geometry, edges: list[list[Floats]]) -> Figure:
     flat = shape.normals.shape[1] == 2
     # Many wide planes would hide the cells, so they shrink to fins.
     crowding = float(np.interp(len(shape.planes), [4, 12], [0, 1]))
-    radius = 1.16 if flat else 1.27 - 0.19 * crowding
+    radius = 1.16 if flat else 1.27 - 0.21 * crowding
     width = 7 - 3 * crowding
     units = unit(shape.normals)
     traces = [_caps(shape, edges)]
@@ -82,6 +84,9 @@ def _plane(index: int, normal: Floats, radius: float, width: float) -> list[Trac
         "rim": strokes([radius * circle], colour, width / 2),
         "seam": strokes([_FLOAT * circle], colour, width),
     }
+    if radius < _LEAST_RIM:
+        del parts["rim"]
+        disc["opacity"] = 0.1
     return [
         part | {"uid": f"{name}{index}", "meta": {"layer": name, "plane": index}}
         for name, part in parts.items()
@@ -100,7 +105,9 @@ def _caps(shape: Geometry, edges: list[list[Floats]]) -> Trace:
         patches = [_sector(arc) for (arc,) in edges]
     elif not shape.planes:
         north, triangles = _cap(np.eye(3)[2], edges[0])
-        patches = [(np.vstack([north, -north]), np.vstack([triangles, triangles + len(north)]))]
+        patches = [
+            (np.vstack([north, -north]), np.vstack([triangles, triangles[:, ::-1] + len(north)]))
+        ]
     else:
         patches = [_cap(cell.centre, arcs) for cell, arcs in zip(shape.cells, edges, strict=True)]
     sizes = [len(points) for points, _ in patches]

@@ -4,9 +4,7 @@ import numpy as np
 
 from explorer.analysis.arrangement.presets import Floats
 from explorer.figures.arrangement.paint import (
-    channels,
     figure_3d,
-    hex_colours,
     in_space,
     mesh,
     plane_colour,
@@ -15,7 +13,8 @@ from explorer.figures.arrangement.paint import (
 from explorer.figures.style import Figure
 from solver.arrangement import Geometry
 
-_PALE = 235.0
+# For faces with 4, 6, 8, and 10 or more sides.
+_FACE_COLOURS = ("#dbe9ff", "#a5c6f7", "#cbbdf7", "#a9e2da")
 
 
 def vertices(shape: Geometry) -> Floats:
@@ -25,30 +24,28 @@ def vertices(shape: Geometry) -> Floats:
     return scaled
 
 
-def faces(shape: Geometry) -> list[tuple[tuple[int, ...], list[int]]]:
-    """Return each face's planes, and its vertices in order round it."""
+def faces(shape: Geometry) -> list[list[int]]:
+    """Return each face's vertices, in order round it."""
     if shape.normals.shape[1] == 2:
         ring = np.argsort([np.arctan2(*cell.centre) for cell in shape.cells]).tolist()
-        return [(tuple(group[0] for group in shape.planes), ring)] if len(ring) > 2 else []
-    near = [(verge.planes, list(verge.cells)) for verge in shape.verges]
+        return [ring] if len(ring) > 2 else []
+    near = [list(verge.cells) for verge in shape.verges]
     # With one verge the zonotope is flat, and its two faces coincide.
-    far = [(planes, [shape.cells[k].opposite for k in ring[::-1]]) for planes, ring in near]
+    far = [[shape.cells[k].opposite for k in ring[::-1]] for ring in near]
     return near + far if len(near) > 1 else near
 
 
 def zonotope_figure(shape: Geometry) -> Figure:
-    """Return the figure. An edge has its normal's colour, and a face a pale blend of its edges'."""
+    """Return the figure. An edge has the colour of the normal that it runs along."""
     corners = vertices(shape)
     traces = []
     if polygons := faces(shape):
-        triangles, tints, start = [], [], 0
-        for planes, ring in polygons:
+        triangles, colours, start = [], [], 0
+        for ring in polygons:
             triangles += [(start, start + k, start + k + 1) for k in range(1, len(ring) - 1)]
-            blend = channels(map(plane_colour, planes)).mean(axis=0)
-            tints += [0.4 * blend + 0.6 * _PALE] * (len(ring) - 2)
+            colours += [_FACE_COLOURS[min(len(ring) // 2 - 2, 3)]] * (len(ring) - 2)
             start += len(ring)
-        points = corners[[index for _, ring in polygons for index in ring]]
-        colours = hex_colours(np.array(tints))
+        points = corners[[index for ring in polygons for index in ring]]
         meta = {"layer": "faces"}
         traces.append(mesh(points, triangles, facecolor=colours, uid="faces", meta=meta))
     edges: dict[int, list[Floats]] = {}
