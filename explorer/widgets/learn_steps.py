@@ -23,24 +23,22 @@ from explorer.widgets.running import ensure_job, watch
 from solver.arrangement import geometry
 
 
-def _store(*targets: Setting[Any]) -> Callable[[Any], None]:
-    """Return a handler for a picture's event: a list, with a value for each of these settings."""
+def _store(setting: Setting[Any]) -> Callable[[Any], None]:
+    """Return a handler for a picture's event, which is the list of a setting's parts."""
 
     def handle(event: Any) -> None:
-        if isinstance(event, list) and len(event) == len(targets):
-            for setting, sent in zip(targets, event, strict=True):
-                set_value(setting, setting.parse(str(sent)))
+        if isinstance(event, list):
+            set_value(setting, setting.parse(",".join(map(str, event))))
 
     return handle
 
 
-def _another(label: str, example: Number[int], *progress: Setting[Any]) -> None:
+def _another(label: str, example: Number[int], progress: Setting[Any]) -> None:
     """Draw a button that moves on to the next example, and clears what was done with the last."""
 
     def advance() -> None:
+        set_value(progress, progress.default)
         set_value(example, value(example) + 1 if value(example) < example.high else example.low)
-        for setting in progress:
-            set_value(setting, setting.default)
 
     st.button(
         label, icon=":material/casino:", help="Start again with other frames.", on_click=advance
@@ -48,9 +46,9 @@ def _another(label: str, example: Number[int], *progress: Setting[Any]) -> None:
 
 
 def _outlier() -> None:
-    x, y = value(settings.X), value(settings.Y)
+    x, y = value(settings.OUTLIER)
     takeaway(outlier.sentence(outlier.fit(x, y)))
-    store = _store(settings.X, settings.Y)
+    store = _store(settings.OUTLIER)
     mount("learn_outlier", outlier.picture(x, y), key="learn-outlier", on_event=store)
 
 
@@ -87,13 +85,13 @@ def _signs() -> None:
 
 def _landscape() -> None:
     land = landscape.landscape(value(settings.LANDSCAPE))
-    start = value(settings.START_U), value(settings.START_V)
-    if min(start) < 0:
+    start = value(settings.START)
+    if start == settings.START.default:
         start = landscape.telling_start(land)
     takeaway(landscape.sentence(land, start))
-    store = _store(settings.START_U, settings.START_V)
+    store = _store(settings.START)
     mount("learn_landscape", landscape.picture(land, start), key="learn-map", on_event=store)
-    _another("Another landscape", settings.LANDSCAPE, settings.START_U, settings.START_V)
+    _another("Another landscape", settings.LANDSCAPE, settings.START)
 
 
 def _cells() -> None:
@@ -115,7 +113,7 @@ def _counting() -> None:
         description = "Sign vectors, cells and branch and bound's visits, against N"
         chart(work_figure(side, frames, visits), key=key, description=description)
 
-    job = ensure_job("learn-visits", side, partial(counting.measure, side), patience=0.3)
+    job = ensure_job("learn-visits", side, partial(counting.measure, side), patience=0.1)
     visits = watch("learn-visits", job, partial(draw, key="learn-work-growing"))
     with sentence:
         takeaway(counting.sentence(side, frames, visits or {}))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 
@@ -14,11 +15,10 @@ from explorer.figures.study import error_figure, miss_figure
 from explorer.figures.style import LOOKS, Figure
 from explorer.widgets import controls
 from explorer.widgets.chart import chart
-from explorer.widgets.pages import go_to, link, takeaway
+from explorer.widgets.component import mount
+from explorer.widgets.pages import link, takeaway
 from explorer.widgets.table import Row, ranking_table
 from solver.study import Level, Study
-
-_CLICK = "study-click"
 
 
 def overview(plan: Plan, study: Study, *, key: str = "study-errors") -> None:
@@ -51,18 +51,24 @@ def _chart_of_draws(
 ) -> None:
     """Draw a chart whose points open a draw on Compare. `pick` gives the draw's seed."""
 
-    def remember(point: Any) -> None:
-        st.session_state[f"{_CLICK}-{key}"] = point
+    slot = f"{key}-clicked"
 
-    # A callback cannot change the page, so the click waits here for the run that follows it.
-    match st.session_state.pop(f"{_CLICK}-{key}", None):
-        case {"customdata": [int(index), str(method)]} if (
-            0 <= index < len(study.levels) and method in study.methods
-        ):
-            level = study.levels[index]
-            if len(level.seeds) and (seed := pick(level, method)) is not None:
-                go_to("compare", draw_settings(level.model, seed))
+    def remember(point: Any) -> None:
+        match point:
+            case {"customdata": [int(index), str(method)]} if (
+                0 <= index < len(study.levels) and method in study.methods
+            ):
+                level = study.levels[index]
+                if len(level.seeds) and (seed := pick(level, method)) is not None:
+                    st.session_state[slot] = str(uuid4()), level.model, seed
+
     chart(figure, key=key, description=description, on_click=remember)
+    if slot in st.session_state:
+        click, model, seed = st.session_state[slot]
+        with st.container(key=f"{key}-link", gap=None):
+            link("compare", "Open the draw that you last clicked", draw_settings(model, seed))
+            data = {"click": click, "container": f".st-key-{key}-link"}
+            mount("study_follow", data, key=f"{key}-follow")
 
 
 def figure_tools(plan: Plan, study: Study) -> None:

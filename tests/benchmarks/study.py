@@ -1,6 +1,7 @@
 """Times the paper's study on two workers: python -m tests.benchmarks.study [threads]
 
-With `threads`, it compares ways to run a twenty-fifth of the study instead.
+With `threads`, it compares ways to run a twenty-fifth of the study instead. Leave
+OPENBLAS_NUM_THREADS unset for that.
 """
 
 import os
@@ -45,8 +46,8 @@ def unlimited_pool():
 
 def threads():
     ways = {
-        "No executor": nullcontext,
-        "2 threads": lambda: ThreadPoolExecutor(2),
+        "No executor, BLAS threads left alone": nullcontext,
+        "2 threads, BLAS threads left alone": lambda: ThreadPoolExecutor(2),
         "2 processes, BLAS threads left alone": unlimited_pool,
         "2 processes, one BLAS thread each": lambda: worker_pool(2),
     }

@@ -13,6 +13,10 @@ def parameters(page):
     return dict(parse_qsl(urlsplit(page.url).query))
 
 
+def place(page):
+    return [float(part) for part in parameters(page)["outlier"].split(",")]
+
+
 def centre(locator):
     box = locator.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -34,12 +38,16 @@ def test_the_lines_follow_a_drag_and_are_the_solvers(visit):
     assert readings.inner_text() != before
     assert parameters(page) == {}
     page.mouse.up()
-    page.wait_for_url(re.compile("y="))
-    lines = outlier.fit(*(float(parameters(page)[name]) for name in "xy"))
+    page.wait_for_url(re.compile("outlier="))
+    lines = outlier.fit(*place(page))
     expect(readings).to_contain_text(f"Least squares {outlier.tilt(lines.squares):.0f}° off")
     expect(readings).to_contain_text(f"L1 {outlier.tilt(lines.l1):.0f}° off")
     page.get_by_text("Very far").click()
     expect(takeaway(page)).to_contain_text("drags the L1 line too")
+    # Just after a change, the server takes the previous address for a request that was late.
+    page.wait_for_timeout(1600)
+    page.go_back()
+    expect(readings).to_contain_text(f"L1 {outlier.tilt(lines.l1):.0f}° off")
     page.get_by_text("Show the answer").click()
     expect(page.get_by_text("it is not immune")).to_be_visible()
 
@@ -80,8 +88,8 @@ def test_the_whole_lesson_on_a_phone(visit):
     for kind, rise in (("Start", 0), ("Move", 30), ("Move", 90), ("End", None)):
         points = [] if rise is None else [{"x": x, "y": y - rise}]
         touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
-    page.wait_for_url(re.compile("y="))
-    assert float(parameters(page)["y"]) > 8
+    page.wait_for_url(re.compile("outlier="))
+    assert place(page)[1] > 8
     for number, part in enumerate((".frames", ".signs", ".landscape", ".arrangement", ".chart"), 2):
         page.get_by_role("button", name="Next step").click()
         page.wait_for_url(re.compile(f"step={number}"))

@@ -42,6 +42,9 @@ def test_a_point_opens_its_draw_on_compare(visit):
     assert shown == pytest.approx(level.errors["exact"][level.seeds == seed][0], rel=0.01)
     page.go_back()
     expect(page.get_by_text("Stored run:")).to_be_visible()
+    settle(page)
+    assert page.url.endswith("/study")
+    assert click_point(page, "study-errors", "PCA", 0)["corruption"] == "6"
 
 
 def test_a_run_grows_and_stop_keeps_what_is_done(visit):

@@ -104,7 +104,8 @@ def test_the_confidence_factor_is_students_t():
     [
         ([4, 4], [2, 8], [5], "near **5 dB**: **least squares** (HOOI) beats L1-TUCKER2 at 0 dB"),
         ([4, 4, 4], [2, 4.001, 8], [10], "and **L1-TUCKER2** at 20 dB"),
-        ([4, 4, 4], [8, 2, 8], [5, 15], "near **5 dB and 15 dB**"),
+        ([4, 4, 4], [8, 2, 8], [5, 15], "near **5 dB** and near **15 dB**"),
+        ([4, 4], [3.6, 40], [0.44], "between **0 and 1 dB**"),
         ([4, 4], [8, 12], [], "**L1-TUCKER2** beats least squares at every point. At 10 dB"),
         ([4, 4], [2, 2], [], "No clear crossover: **least squares** (HOOI) beats"),
         ([4, 4], [3.999, 4.001], [], "cannot tell"),

@@ -1,9 +1,29 @@
 """The Learn page's URL parameters."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 
 from explorer.analysis import model_settings
-from explorer.analysis.settings import Choice, Number, Text
+from explorer.analysis.settings import Choice, Number, Setting, Text
+
+
+@dataclass(frozen=True, eq=False)
+class Place(Setting[tuple[float, float]]):
+    """Two coordinates in one parameter, so that a move is one step in the browser's history."""
+
+    low: float
+    high: float
+
+    def parse(self, text: str) -> tuple[float, float]:
+        try:
+            x, y = (min(max(float(part), self.low), self.high) for part in text.split(","))
+        except ValueError:
+            return self.default
+        return self.default if math.isnan(x + y) else (x, y)
+
+    def format(self, value: tuple[float, float]) -> str:
+        return ",".join(f"{part:g}" for part in value)
+
 
 STEP = Choice(
     "step",
@@ -18,8 +38,7 @@ STEP = Choice(
     },
 )
 
-X = Number("x", "Outlier's x", "Where the outlier lies, across.", 16.0, -300.0, 300.0, 0.1)
-Y = Number("y", "Outlier's y", "Where the outlier lies, upwards.", -1.0, -300.0, 300.0, 0.1)
+OUTLIER = Place("outlier", "Outlier", "Where the outlier lies.", (16.0, -1.0), -300.0, 300.0)
 
 PATTERN = model_settings.PATTERN
 NOISE = replace(model_settings.NOISE, default=0.3)
@@ -28,9 +47,8 @@ PUZZLE = Number("puzzle", "Puzzle", "The same number gives the same frames.", 0,
 SIGNS = Text("signs", "Signs", "One letter a frame: p for plus, m for minus.", "", 8)
 
 LANDSCAPE = Number("landscape", "Landscape", "One of six stacks of 2×2 frames.", 1, 1, 6, 1)
-# Below 0, the page picks a start that ends on a lower peak.
-START_U = Number("u", "Angle of u", "The start's first angle, in degrees.", -1.0, -1.0, 180.0, 0.1)
-START_V = replace(START_U, key="v", label="Angle of v", help="The start's second angle.")
+# The default is off the map, and asks the page for a start that ends on a lower peak.
+START = Place("start", "Start", "The angles of u and v, in degrees.", (-1.0, -1.0), 0.0, 180.0)
 
 PLANES = Choice(
     "planes",

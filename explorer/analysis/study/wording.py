@@ -40,9 +40,16 @@ def headline(plan: Plan, study: Study) -> str:
         loser = "least squares" if run[0].lead > 0 else label
         verb = "" if clauses else f" beats {loser}"
         clauses.append(f"{leader}{verb} {_span(run, results, sweep)}")
-    crossings = " and ".join(map(sweep.say, findings.crossovers(results)))
-    opening = f"The curves cross near **{crossings}**" if crossings else "No clear crossover"
+    crossings = " and ".join(_place(at, results, sweep) for at in findings.crossovers(results))
+    opening = f"The curves cross {crossings}" if crossings else "No clear crossover"
     return f"{opening}: {', and '.join(clauses)}.{_widest_gap(results, sweep, label)}"
+
+
+def _place(crossing: float, results: Sequence[Duel], sweep: Sweep) -> str:
+    # Rounding must not put the crossing on a point that has a clear leader.
+    if any(duel.lead and duel.value == round(crossing) for duel in results):
+        return f"between **{int(crossing)} and {sweep.say(int(crossing) + 1)}**"
+    return f"near **{sweep.say(crossing)}**"
 
 
 def _runs(results: Sequence[Duel]) -> list[list[Duel]]:
