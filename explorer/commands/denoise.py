@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from explorer.analysis.denoising.trial import Options
-from explorer.analysis.denoising.verdict import share_text
 from explorer.analysis.denoising.whole import clean_whole
 from explorer.commands.reading import add_reading_arguments, check_output, read_from_arguments
 from explorer.commands.terminal import INTERRUPTED, progress_bar, stop_on_interrupt
@@ -64,10 +63,7 @@ def run(args: argparse.Namespace) -> int:
         print("Stopped. Nothing was written.", file=sys.stderr)
         return INTERRUPTED
     write_stack(args.output, cleaned.frames, names=loaded.names)
-    print(
-        f"Wrote {printable(str(args.output))}. The noise was about {cleaned.noise:.2g}, and "
-        f"{share_text(cleaned.outlier_share)} of the entries were replaced as outliers."
-    )
+    print(f"Wrote {printable(str(args.output))}. {cleaned.summary}")
     return 0
 
 

@@ -63,7 +63,7 @@ def wipe_panels(trial: Trial, shown: Outcome) -> list[Panel]:
             "Taken for outliers",
             outliers,
             Scale(0, 1, "heat", "outlier"),
-            f"{share_text(float(trial.outliers.mean()))} of all entries, by robust tiles",
+            f"{share_text(float(trial.outliers.mean()))}, by robust tiles",
         ),
     ]
 
@@ -137,7 +137,7 @@ def crop_locator(frames: Frames, box: tuple[slice, ...]) -> Frames:
     low, high = np.quantile(small, [0.01, 0.99])
     levels = np.atleast_3d(((small - low) / (high - low or 1)).clip(0, 1)) * np.ones(3)
     rows, columns = (slice(part.start // step, math.ceil(part.stop / step)) for part in box[1:])
-    picture = 0.4 * levels
+    picture = 0.55 * levels
     picture[rows, columns] = 1, 0.8, 0
     inner = slice(rows.start + 1, rows.stop - 1), slice(columns.start + 1, columns.stop - 1)
     picture[inner] = levels[inner]

@@ -15,7 +15,7 @@ from explorer.widgets.running import ensure_job, watch
 
 
 def show() -> None:
-    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
+    with st.container(horizontal=True, horizontal_alignment="distribute", gap="medium"):
         with st.container(width="content"):
             heading("denoise")
         scored = mode_control()

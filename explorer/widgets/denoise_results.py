@@ -9,9 +9,8 @@ import streamlit as st
 from explorer.analysis.denoising import settings
 from explorer.analysis.denoising.plan import Plan
 from explorer.analysis.denoising.projections import METHODS, SWEEPS, Projections, rank_curve
-from explorer.analysis.denoising.scores import distance
 from explorer.analysis.denoising.trial import Outcome, Trial
-from explorer.analysis.denoising.verdict import decibels, ranked
+from explorer.analysis.denoising.verdict import amount_text, decibels, ranked
 from explorer.analysis.upload import Upload
 from explorer.figures.denoise import colour_of, rank_figure, side_by_side_panels, wipe_panels
 from explorer.widgets import controls
@@ -76,14 +75,11 @@ def ranking(trial: Trial, outcomes: Sequence[Outcome], projections: Projections 
     scored = trial.noisy_score is not None
     st.subheader("Ranking" if scored else "What each method did", anchor=False)
     order = ranked(outcomes)
-    amounts = [
-        each.score.psnr if each.score else distance(each.frames, trial.sample.noisy)
-        for each in order
-    ]
+    amounts = [each.score.psnr if each.score else trial.removed(each) for each in order]
     longest = max([amount for amount in amounts if 0 < amount < math.inf], default=1.0)
     rows = []
     for each, amount in zip(order, amounts, strict=True):
-        cells = [f"{amount:.3g}"]
+        cells = [amount_text(amount)]
         if each.score:
             ssim = each.score.ssim
             cells = [decibels(amount), "–" if ssim is None else f"{ssim:.3f}"]
@@ -106,7 +102,8 @@ def ranking(trial: Trial, outcomes: Sequence[Outcome], projections: Projections 
         "PSNR measures the error against the truth: 6 dB more is half the error. SSIM compares "
         "local structure: 1 is a perfect match."
         if scored
-        else "This is no ranking: a method that removes more may be removing the picture."
+        else "The root mean square of the change, outliers aside. This is no ranking: a method "
+        "that removes more than the noise is removing the picture."
     )
 
 

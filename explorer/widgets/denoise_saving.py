@@ -8,7 +8,6 @@ from explorer.analysis.denoising import settings
 from explorer.analysis.denoising.pictures import Frames
 from explorer.analysis.denoising.plan import Plan
 from explorer.analysis.denoising.trial import Trial
-from explorer.analysis.denoising.verdict import share_text
 from explorer.analysis.denoising.whole import clean_whole, command_line, in_dtype, output_name
 from explorer.analysis.upload import Upload
 from explorer.stacks import encode_stack
@@ -73,10 +72,7 @@ def _whole_stack(
     if cleaned is not None:
         with row:
             _download(label, cleaned.frames, name, loaded.names, primary=True)
-        st.success(
-            f"Cleaned {loaded.summary}. The noise was about {cleaned.noise:.2g}, and "
-            f"{share_text(cleaned.outlier_share)} of the entries were replaced as outliers."
-        )
+        st.success(f"Cleaned {loaded.summary}. {cleaned.summary}")
 
 
 def _roughly(seconds: float) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from solver.denoising.chunks import cut
 from solver.denoising.filters import spatial_median
 from solver.denoising.passes import STEPS, clean_block
+from solver.denoising.pooling import pool_still_parts
 
 MAX_STRENGTH = 10.0
 # In units of a chunk's spread. Squares of larger values would swamp float32 sums.
@@ -119,7 +120,7 @@ def separate_noise(
         steps += 1
         if progress is not None:
             try:
-                progress(min(steps / STEPS, len(levels) + 0.99) / len(chunks))
+                progress(min(steps / STEPS, len(levels) + 0.99, len(chunks)) / len(chunks))
             except StopIteration:
                 raise _Stopped from None
 
@@ -137,10 +138,16 @@ def separate_noise(
                 levels.append(level)
                 steps = STEPS * len(levels)
         clean[chunk.box] += shares * values
+    noise = float(np.median(levels)) if levels else float("nan")
+    runs = len({chunk.box[0].start for chunk in chunks})
+    if runs > 1 and noise > 0 and strength > 0 and not stopped:
+        try:
+            pool_still_parts(frames, clean, outliers, noise, runs, tick)
+        except _Stopped:
+            stopped = True
     if progress is not None and not stopped:
         with suppress(StopIteration):
             progress(1.0)
-    noise = float(np.median(levels)) if levels else float("nan")
     shape = given.shape
     return NoiseSeparation(clean.reshape(shape), outliers.reshape(shape), noise, not stopped)
 

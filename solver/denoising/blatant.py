@@ -11,14 +11,22 @@ from solver.denoising.filters import (
     neighbour_range,
     spatial_median,
 )
+from solver.denoising.noise import photon_step
+from solver.denoising.tiles import SIDE
 
 # In units of the block's spread, of which an ordinary picture spans about three.
+_ORDINARY = 3.5
 _ABSURD = 30
 
 
-def patch_blatant(block: Block) -> tuple[Block, Mask]:
-    """Return the block with its blatant outliers patched from their neighbours, and their mask."""
+def patch_blatant(block: Block) -> tuple[Block, Mask, Block]:
+    """Patch the blatant outliers from their neighbours.
+
+    Returns the patched block, their mask, and the share of each frame that was out of range.
+    """
     found = _find_sprinkled(block)
+    hot = _find_out_of_range(_patched(block, found))
+    found |= hot
     block = _patched(block, found)
     found |= _find_stuck(block)
     # Twice, since a median hides a cluster's middle until its rim is gone.
@@ -29,16 +37,17 @@ def patch_blatant(block: Block) -> tuple[Block, Mask]:
                 support = np.maximum(support, np.abs(frame_median(block)))
             found |= np.abs(block) > _ABSURD + 10 * support
         block = _patched(block, found) if found.any() else block
-    return block, found
+    return block, found, hot.mean(axis=(1, 2, 3), keepdims=True, dtype=np.float32)
 
 
 def _patched(block: Block, holes: Mask) -> Block:
     """Fill holes with the mean of the nearest good pixels."""
     if not holes.any():
         return block
-    good = np.where(holes, np.float32(0), block)
-    result, waiting = good, holes
-    for side in (3, 7):
+    result, waiting = np.where(holes, np.float32(0), block), holes
+    # Not every outlier is known yet, and a hot pixel must not be smeared into the holes beside it.
+    good = result.clip(-_ORDINARY, _ORDINARY)
+    for side in (3, 7, 15, 31, 63):
         share = box_mean(~holes, side)
         result = np.where(waiting, box_mean(good, side) / np.maximum(share, TINY), result)
         waiting = waiting & (share == 0)
@@ -61,13 +70,40 @@ def _find_sprinkled(block: Block) -> Mask:
         return found
     grain = np.median(np.abs(np.diff(sample, axis=-1))[pairs])
     for value in candidates:
-        struck = sample == value
         # Highlights and ink come in clumps. Clipped noise stays close to its neighbours.
-        touching = struck[..., 1:] & struck[..., :-1], struck[..., 1:, :] & struck[..., :-1, :]
-        clumping = max(each.mean() for each in touching) / struck.mean() ** 2
-        if clumping < 1.3 and np.median(np.abs(sample[others] - value)) > 3 * grain + 0.1:
+        far = np.median(np.abs(sample[others] - value)) > 3 * grain + 0.1
+        if far and _is_scattered(sample == value):
             found |= block == value
     return found
+
+
+def _find_out_of_range(block: Block) -> Mask:
+    """Hot pixels, however dense: far outside the picture's range, and scattered like no object."""
+    found = np.zeros(block.shape, bool)
+    if np.abs(block).max() < _ORDINARY or min(block.shape[2:]) < SIDE:
+        return found
+    sample = block[:: max(1, len(block) // 3)]
+    smooth = spatial_median(sample)
+    low, high = np.quantile(spatial_median(smooth), [0.003, 0.997])
+    grain = 1.4826 * float(np.median(np.abs(sample - smooth)))
+    margin = max(0.6 * float(high - low), 6 * grain, 4.5 * photon_step(block), 1)
+    outside = (block > high + margin) | (block < low - margin)
+    if len(block) >= 3:
+        # Thin strokes are outside the smoothed picture's range too, but they stay where they are.
+        outside &= np.abs(block - frame_median(block)) > margin
+    for index, frame in enumerate(outside):
+        # A few may touch by chance, which counts for more the fewer there are.
+        struck = np.count_nonzero(frame.any(axis=0))
+        if frame.mean() > 0.002 and _is_scattered(frame, slack=0.03 + 1 / np.sqrt(struck + 20)):
+            found[index] = frame
+    return found
+
+
+def _is_scattered(struck: Mask, slack: float = 0) -> bool:
+    """Whether a struck pixel's neighbour is hardly likelier to be struck than any other pixel."""
+    touching = struck[..., 1:] & struck[..., :-1], struck[..., 1:, :] & struck[..., :-1, :]
+    share = struck.mean()
+    return bool(max(each.mean() for each in touching) / share < 1.3 * share + slack)
 
 
 def _find_stuck(block: Block) -> Mask:
@@ -84,7 +120,7 @@ def _find_stuck(block: Block) -> Mask:
     if len(block) < 3 or calm <= TINY or not blatant.any():
         return np.zeros(usual.shape, bool)
     # In print and line art, lone dots come with many strokes that are just as sharp.
-    sharp = np.abs(usual - spatial_median(usual)) > 0.7 * np.median(excess[blatant])
+    sharp = np.abs(usual - spatial_median(usual)) > 0.4 * np.median(excess[blatant])
     if np.count_nonzero(sharp) > 5 * np.count_nonzero(blatant):
         return np.zeros(usual.shape, bool)
     if np.count_nonzero(blatant) < 5:

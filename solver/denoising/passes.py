@@ -13,11 +13,12 @@ from solver.denoising.filters import (
     Block,
     Mask,
     box_mean,
+    frame_median,
     median_of_other_frames,
     spatial_median,
 )
 from solver.denoising.noise import is_starved, measure_noise
-from solver.denoising.patches import find_static, find_strays, find_visitors
+from solver.denoising.patches import find_holes, find_static, find_strays, find_visitors
 from solver.denoising.shrinkage import keep_large, keep_outstanding, shrink, wiener
 from solver.denoising.specks import outlier_odds, take_census
 
@@ -54,24 +55,26 @@ def clean_block(
             yield offset
 
     tick()
-    block, blatant = patch_blatant(block)
+    block, blatant, hot_share = patch_blatant(block)
     smooth = spatial_median(block)
     shifts = find_shifts(smooth)
     block, smooth = shifted(block, shifts), shifted(smooth, shifts)
     strays = find_strays(smooth)
-    # A stray frame starts as a copy of the nearest good one, so that it cannot outvote them.
+    # A stray frame starts as the median of good ones near it, so that it cannot outvote them.
     good = np.flatnonzero(~strays)
-    nearest = good[np.abs(np.arange(len(block))[:, None] - good).argmin(axis=1)]
-    block, smooth, strays = block[nearest], smooth[nearest], strays[:, None, None, None]
-    certain = shifted(blatant, shifts) | strays
+    for index in np.flatnonzero(strays):
+        nearest = good[np.argsort(np.abs(good - index), kind="stable")[:3]]
+        block[index], smooth[index] = frame_median(block[nearest]), frame_median(smooth[nearest])
+    certain = shifted(blatant, shifts) | strays[:, None, None, None]
     tick()
-    estimate, difference, patches = _start(block, smooth, strays, still)
+    estimate, difference, patches = _start(block, smooth, find_holes(certain), still)
     # Scattered photons look like static, and learned factors would follow the single dots.
     starved = is_starved(block)
     patches &= not starved
     model = partial(shrink, learn=not starved)
     tick()
-    census = take_census(block, smooth, difference, patches)
+    # Frames with wild values tend to have as many milder ones.
+    census = take_census(block, smooth, difference, patches, certain).at_least(hot_share)
     chance = np.maximum(_first_suspects(block, estimate, patches) * census.possible, certain)
 
     def filled() -> Block:
@@ -100,7 +103,7 @@ def clean_block(
 
 
 def _start(
-    block: Block, smooth: Block, strays: Mask, still: bool
+    block: Block, smooth: Block, holes: Mask, still: bool
 ) -> tuple[Block, Block | None, Mask]:
     """A first estimate, each frame's difference from the others, and the outlying patches.
 
@@ -113,7 +116,7 @@ def _start(
     difference = block - others
     corrected = others + spatial_median(difference)
     closer = box_mean(np.abs(block - corrected) - np.abs(block - smooth), 7) < 0
-    patches = find_static(block, difference) | strays
+    patches = find_static(block, difference) | holes
     if still:
         patches |= find_visitors(difference)
     return np.where(patches, others, np.where(closer, corrected, smooth)), difference, patches

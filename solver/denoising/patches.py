@@ -26,8 +26,8 @@ def find_static(block: Block, difference: Block) -> Mask:
     both = np.minimum(*near)
     roughness = box_mean(both, 3)
     usual = box_mean(frame_median(roughness), 5) + TINY
-    dense = box_mean(both > np.maximum(4 * usual, _LOUD), 7) > 0.15
-    rough = box_mean(dense & (box_mean(roughness, 5) > 2.5 * usual), 5) > 0.7
+    dense = box_mean(both > np.maximum(3.2 * usual, _LOUD), 7) > 0.15
+    rough = box_mean(dense & (box_mean(roughness, 5) > 1.6 * usual), 5) > 0.7
     if not rough.any():
         return rough
 
@@ -48,6 +48,11 @@ def find_static(block: Block, difference: Block) -> Mask:
         white &= close > _WHITE * far
     # Grown, then shrunk by less: that closes the holes and takes in the rim.
     return np.asarray(box_mean(box_mean(white[labels], 21) == 0, 7) == 0)
+
+
+def find_holes(outliers: Mask) -> Mask:
+    """Where known outliers lie so thick that their own frame cannot fill them in."""
+    return box_mean(box_mean(outliers.max(axis=1, keepdims=True), 5) > 0.9, 5) > 0
 
 
 def find_visitors(difference: Block) -> Mask:

@@ -67,21 +67,20 @@ def shrink(
     total = np.zeros_like(block)
     weights = np.zeros_like(block[:1, :1])
     gains = noise.frame_gains[..., 0]
-    # A frame smaller than a tile is mirrored to fill it, which piles its noise on fewer entries.
-    copies = AREA / np.minimum(block.shape[2:], SIDE).prod()
+    # A handful of pixels is too few to learn from.
+    learn = learn and np.minimum(block.shape[2:], SIDE).prod() > AREA / 4
     fixed = cosines(len(block))[None]
     for offset in offsets:
         tiling = Tiling(block.shape[2:], offset)
         tiles = tiling.cut(block)
-        variance = noise.of_core(tiles) * np.float32(copies * strength**2) + np.float32(
-            TINY**2 + doubt**2
-        )
+        # Mirroring piles the same noise on fewer entries of the core.
+        variance = noise.of_core(tiles) * tiling.copies() * np.float32(strength**2)
+        variance += np.float32(TINY**2 + doubt**2)
         # Each tile's mean is set aside, so that it neither steers the factors nor is shrunk.
         mean = tiles.mean(axis=(1, 3), keepdims=True)
         spectra = to_spectra((tiles - mean) / gains)
         guiding = spectra if guide is None else to_spectra((tiling.cut(guide) - mean) / gains)
-        # A handful of pixels is too few to learn from.
-        factors = shared_frame_factors(guiding, tiling.grid) if learn and copies < 4 else fixed
+        factors = shared_frame_factors(guiding, tiling.grid) if learn else fixed
         core = mix_frames(factors.mT, spectra)
         kept = rule(core if guide is None else mix_frames(factors.mT, guiding), variance)
         tiles = from_spectra(mix_frames(factors, core * kept)) * gains + mean

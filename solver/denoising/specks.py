@@ -34,8 +34,13 @@ class Census:
     favourites: dict[float, float]  # Exact values that many have, such as white, with their shares.
     possible: Mask  # Where one may be at all.
 
+    def at_least(self, rates: Block) -> "Census":
+        return Census(np.maximum(self.rates, rates), self.favourites, self.possible | (rates > 0))
 
-def take_census(block: Block, smooth: Block, difference: Block | None, patches: Mask) -> Census:
+
+def take_census(
+    block: Block, smooth: Block, difference: Block | None, patches: Mask, known: Mask
+) -> Census:
     """Count specks in the frames, or in their `difference` from the others if that is calmer."""
     views = []
     for field in [block] if difference is None else [block, difference]:
@@ -44,7 +49,7 @@ def take_census(block: Block, smooth: Block, difference: Block | None, patches: 
         views.append((float(calm_range.mean()), field, low, high, calm_range))
     # Blank paper is calm in either view; the difference is then the one that is calm on ink too.
     _, field, low, high, calm_range = min(reversed(views), key=lambda view: view[0])
-    calm = (high - low <= calm_range + TINY) & ~patches
+    calm = (high - low <= calm_range + TINY) & ~patches & ~known
     margin = np.maximum(1.5 * calm_range + 0.1, 4.5 * photon_step(block))
     excess = np.maximum(field - high, low - field)
     specks = calm & (excess > margin)

@@ -43,13 +43,24 @@ class Tiling:
         )
         return down, across
 
-    def cut(self, block: Block) -> Block:
-        """(frames, channels, rows, columns) → (tiles, frames, channels, AREA)."""
-        margins = [
+    @property
+    def _margins(self) -> list[tuple[int, int]]:
+        return [
             (before, count * SIDE - length - before)
             for length, before, count in zip(self.size, self.offset, self.grid, strict=True)
         ]
-        padded = np.pad(block, [(0, 0), (0, 0), *margins], mode="symmetric")
+
+    def copies(self) -> Block:
+        """How often each tile holds each of its pixels: more than once where it is mirrored."""
+        down, across = (
+            SIDE / (1 + np.ptp(np.pad(np.arange(length), margin, "symmetric").reshape(-1, SIDE), 1))
+            for length, margin in zip(self.size, self._margins, strict=True)
+        )
+        return np.outer(down, across).astype(np.float32).reshape(-1, 1, 1, 1)
+
+    def cut(self, block: Block) -> Block:
+        """(frames, channels, rows, columns) → (tiles, frames, channels, AREA)."""
+        padded = np.pad(block, [(0, 0), (0, 0), *self._margins], mode="symmetric")
         lead, (down, across) = block.shape[:2], self.grid
         tiles = padded.reshape(*lead, down, SIDE, across, SIDE).transpose(2, 4, 0, 1, 3, 5)
         return tiles.reshape(-1, *lead, AREA)

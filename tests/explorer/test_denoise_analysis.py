@@ -189,4 +189,4 @@ def test_the_locator_lights_up_the_crop():
     frames = np.broadcast_to(np.arange(200) % 2, (1, 100, 200))
     picture = crop_locator(frames, (slice(0, 1), slice(10, 50), slice(100, 160)))
     assert picture[30, 131].tolist() == [255] * 3
-    assert picture[30, 31].tolist() == [102] * 3
+    assert picture[30, 31].tolist() == [140] * 3

@@ -46,7 +46,7 @@ def test_it_beats_the_best_median_filter(stacks):
 
 
 def test_it_beats_the_best_median_filter_on_unrelated_frames():
-    scenes = spoil({"faces": standard_stacks()["faces"][:24]})
+    scenes = spoil({"faces": standard_stacks()["faces"]})
     assert min(gain(scene.clean, scene.noisy) for scene in scenes) > 1.5
 
 
@@ -71,7 +71,7 @@ CLEAN = {
     "blinking spots": blinking_spots,
     "drifting stripes": drifting_stripes,
     "pan": lambda: standard_stacks()["pan"][:6],
-    "faces": lambda: standard_stacks()["faces"][:24],
+    "faces": lambda: standard_stacks()["faces"],
     "faces and other things": lambda: data.lfw_subset()[82:106],
     "spectral": lambda: standard_stacks()["spectral"],
     "grass": lambda: data.grass()[:96, :96] / 255,
@@ -118,10 +118,26 @@ def test_an_outlier_of_any_size_leaves_no_trace(still, rng, size):
     assert psnr(still, denoise(noisy)) > 35
 
 
+@pytest.mark.parametrize(("specks", "hot"), [(0.4, 0.02), (0.02, 0.1)])
+def test_hot_pixels_among_salt_and_pepper(still, rng, specks, hot):
+    salted = rng.random(still.shape) < specks
+    noisy = np.where(salted, rng.integers(0, 2, still.shape), grainy(still, rng))
+    heated = rng.random(still[::3].shape) < hot
+    noisy[::3][heated] = rng.uniform(2, 10, heated.sum())
+    assert psnr(still, denoise(noisy)) > 33
+
+
 def test_pixels_stuck_in_every_frame(still, rng):
     noisy = grainy(still, rng)
     noisy[:, 5::9, 4::11] += 3
     assert psnr(still, denoise(noisy)) > 34
+
+
+@pytest.mark.parametrize("corner", [4, 20, 36])
+def test_static_among_salt_and_pepper_is_filled_from_the_other_frames(still, rng, corner):
+    noisy = speckle(still, rng)
+    noisy[4, corner : corner + 22, corner : corner + 22] = rng.integers(0, 2, (22, 22))
+    assert psnr(still[4], denoise(noisy)[4]) > 32
 
 
 def test_a_stray_frame_is_replaced_and_reported(still, rng):
@@ -137,6 +153,18 @@ def test_a_visitor_stays_unless_the_scene_is_said_to_be_still(still, rng):
     noisy[4, 20:36, 20:36] = 1
     assert denoise(noisy)[4, 22:34, 22:34].mean() == pytest.approx(1, abs=0.02)
     assert psnr(still[4], denoise(noisy, still=True)[4]) > 32
+
+
+def test_a_long_still_stack_gains_from_all_its_frames_and_keeps_a_brief_event(rng):
+    clean = np.array([lettering(0, smooth=True)[:40, :40] / 2] * 120)
+    assert gain(clean, speckle(clean, rng)) > 1
+    clean[50, 10:18, 10:18] += 0.1
+    assert (denoise(grainy(clean, rng))[50] - clean[49])[11:17, 11:17].mean() > 0.07
+
+
+def test_ink_is_not_taken_for_pepper(rng):
+    page = np.array([lettering(0, smooth=True)[:64, :64]] * 8)
+    assert gain(page, speckle(page, rng)) > 1
 
 
 def test_repeated_frames_do_not_hide_the_noise(still, rng):

@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.analysis.denoising.pictures import Frames
 from explorer.analysis.denoising.samples import Sample
-from explorer.analysis.denoising.scores import Score, score
+from explorer.analysis.denoising.scores import Score, distance, score
 from explorer.analysis.jobs import Report
 from solver.denoising import separate_noise
 
@@ -44,6 +44,11 @@ class Trial:
     @property
     def cleaned(self) -> Frames:
         return self.outcomes[0].frames
+
+    def removed(self, outcome: Outcome) -> float:
+        """The RMS change that a method made, leaving out the outliers, which would swamp it."""
+        kept = ~self.outliers
+        return distance(outcome.frames[kept], self.sample.noisy[kept]) if kept.any() else 0.0
 
 
 def outcome(

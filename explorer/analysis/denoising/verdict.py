@@ -21,6 +21,11 @@ def score_text(score: Score | None) -> str:
     return decibels(score.psnr) + ("" if score.ssim is None else f" · SSIM {score.ssim:.2f}")
 
 
+def amount_text(amount: float) -> str:
+    """Two or three figures, without an exponent for the sizes that pixels usually have."""
+    return f"{amount:,.0f}" if 10 <= amount < 1e7 else f"{amount:.2g}"
+
+
 def share_text(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
 
@@ -39,7 +44,7 @@ def verdict(trial: Trial, outcomes: Sequence[Outcome]) -> str:
     """One sentence of Markdown. It names a winner only where the truth is known."""
     if trial.noisy_score is None:
         return (
-            f"Robust tiles measured noise of about **{trial.noise:.2g}** and took "
+            f"Robust tiles measured noise of about **{amount_text(trial.noise)}** and took "
             f"**{share_text(float(trial.outliers.mean()))}** of the entries for outliers. With no "
             "truth there is no score, so check that what was removed looks like static, not like "
             "the picture."

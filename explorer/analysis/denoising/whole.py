@@ -9,6 +9,7 @@ import numpy as np
 
 from explorer.analysis.denoising.pictures import Frames
 from explorer.analysis.denoising.trial import Options
+from explorer.analysis.denoising.verdict import amount_text, share_text
 from solver.denoising import separate_noise
 
 
@@ -19,6 +20,13 @@ class Cleaned:
     frames: Frames
     noise: float
     outlier_share: float
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"The noise was about {amount_text(self.noise)}, and {share_text(self.outlier_share)} "
+            "of the entries were replaced as outliers."
+        )
 
 
 def clean_whole(frames: Frames, options: Options, progress: Callable[[float], object]) -> Cleaned:

@@ -1,0 +1,68 @@
+"""Average a long stack's unchanging parts over all its frames.
+
+A chunk sees only a score of frames, so without this a long still stack would gain nothing from
+its length, and a plain median over the frames would overtake it.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.denoising.filters import TINY, Block, Mask, box_mean
+
+_WINDOW = 11
+# How far the scatter between runs of frames may exceed what noise alone gives.
+_SLACK = 1.4
+_QUIET = 0.5
+_FARTHEST = 8
+
+
+def pool_still_parts(
+    frames: NDArray[Any],
+    clean: NDArray[np.floating[Any]],
+    outliers: Mask,
+    noise: float,
+    runs: int,
+    tick: Callable[[], None],
+) -> None:
+    """Change `clean`, (frames, rows, columns, channels), in place. It was cleaned in `runs`."""
+    count = len(frames)
+    mean = np.zeros(clean.shape[1:])
+    for frame in clean:
+        mean += frame / count
+
+    def departure(frame: NDArray[Any], origin: NDArray[Any] = mean) -> Block:
+        """In units of the noise, with the channels first."""
+        with np.errstate(over="ignore"):
+            scaled = (np.subtract(frame, origin, dtype=np.float64) / noise).clip(-1e6, 1e6)
+        return np.moveaxis(scaled, -1, 0).astype(np.float32)
+
+    # An analysis of variance on the noisy data: do the runs differ more than their frames predict?
+    between, within, total, witnesses = np.zeros((4, *departure(mean).shape), np.float32)
+    for run in np.array_split(np.arange(count), runs):
+        run_total, run_witnesses = np.zeros((2, *total.shape), np.float32)
+        for index in run:
+            tick()
+            trusted = ~np.moveaxis(outliers[index], -1, 0)
+            seen = departure(frames[index]).clip(-_FARTHEST, _FARTHEST) * trusted
+            run_total += seen
+            run_witnesses += trusted
+            within += departure(frames[index], clean[index]) ** 2 * trusted
+        between += run_total**2 / np.maximum(run_witnesses, 1)
+        total += run_total
+        witnesses += run_witnesses
+    bias = total / np.maximum(witnesses, 1)
+    variance = box_mean(within / np.maximum(witnesses, 1), _WINDOW)
+    still = box_mean(between - total * bias, _WINDOW) < _SLACK * (runs - 1) * variance
+
+    # Shrinkage took the same fine detail from every run. All frames together can vouch for it.
+    doubt = variance / box_mean(witnesses, _WINDOW).clip(1)
+    credit = (1 - doubt / (box_mean(bias**2, _WINDOW) + TINY)).clip(0)
+    pooled = mean + noise * np.moveaxis(credit * bias, 0, -1).astype(np.float64)
+    for frame in clean:
+        tick()
+        # A brief event hardly moves a run's mean, but it stands out in its own frame.
+        quiet = box_mean(departure(frame) ** 2, 5) < _QUIET * variance
+        np.copyto(frame, pooled, where=np.moveaxis(still & quiet, 0, -1), casting="same_kind")
