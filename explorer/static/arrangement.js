@@ -82,7 +82,7 @@ export default class Arrangement {
       return make("div", { className: "choices", role: "group", ariaLabel: controls[name].label, title: controls[name].help }, ...buttons);
     };
     this.choices = full ? { view: choices("view"), panel: choices("panel") } : {};
-    this.apart = make("input", { type: "range", min: 0, max: 1, step: 0.01 });
+    this.apart = make("input", { type: "range", min: 0, max: 1, step: 0.01, ariaLabel: controls.apart.label });
     follow(this.apart, (apart, live) => (live ? this.hold({ apart }) : this.change({ apart })));
     this.pull = make("label", { className: "pull", title: controls.apart.help }, controls.apart.label, this.apart);
     this.legend = make("div", { className: "legend" });
@@ -101,7 +101,9 @@ export default class Arrangement {
     const side = full ? [this.counts, this.choices.panel, this.pane, saved ? "" : this.downloads()] : [this.card.element];
     this.root = make("div", { className: full ? "arrangement full" : "arrangement" }, theatre, make("div", { className: "side" }, ...side));
     if (height) this.root.style.setProperty("--height", `${height}px`);
-    this.root.onkeydown = (event) => event.key === "Escape" && this.change({ cell: "" });
+    this.root.onkeydown = (event) => {
+      if (event.key === "Escape") this.change({ cell: "" });
+    };
     this.element.append(make("div", { className: "arrangement-frame" }, this.root));
   }
 
@@ -180,6 +182,7 @@ export default class Arrangement {
       hoveredCode: this.hovered,
       selected: model.places.get(state.cell) ?? null,
       hovered: model.places.get(this.hovered) ?? null,
+      moving: this.link.live || "apart" in this.link.held,
       leader: null,
       starred: state.colour === "score",
       ...(editing && limits && { editing: this.editor.current, stress: [this.editor.current] }),

@@ -29,19 +29,21 @@ export class Camera {
     return { right, up: cross(toward, right), toward };
   }
 
-  set(pose) {
+  // `moving` says that more changes are about to follow.
+  set(pose, moving = false) {
     cancelAnimationFrame(this.animation);
+    this.moving = moving;
     const { azimuth, elevation, zoom } = { ...this.pose, ...pose };
     this.pose = { azimuth, elevation: clamp(elevation, -HIGHEST, HIGHEST), zoom: clamp(zoom, 0.5, 6) };
     this.onMove();
   }
 
-  turn(across, down) {
-    if (!this.flat) this.set({ azimuth: this.pose.azimuth - across, elevation: this.pose.elevation + down });
+  turn(across, down, moving) {
+    if (!this.flat) this.set({ azimuth: this.pose.azimuth - across, elevation: this.pose.elevation + down }, moving);
   }
 
-  magnify(factor) {
-    this.set({ zoom: this.pose.zoom * factor });
+  magnify(factor, moving) {
+    this.set({ zoom: this.pose.zoom * factor }, moving);
   }
 
   // Returns the pose that looks at a direction a little from one side, which shows depth.
@@ -59,7 +61,7 @@ export class Camera {
     const frame = () => {
       const share = Math.min(1, (performance.now() - start) / TURN_MILLISECONDS);
       const eased = share * share * (3 - 2 * share);
-      this.set(Object.fromEntries(Object.keys(to).map((name) => [name, from[name] + eased * (to[name] - from[name])])));
+      this.set(Object.fromEntries(Object.keys(to).map((name) => [name, from[name] + eased * (to[name] - from[name])])), share < 1);
       if (share < 1) this.animation = requestAnimationFrame(frame);
     };
     frame();
@@ -95,13 +97,13 @@ export function listen(element, camera, { hover, click }) {
     press = null;
     const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
     const speed = 2.6 / Math.min(element.clientWidth, element.clientHeight) / camera.pose.zoom;
-    if (other) camera.magnify(distance(now, other) / (distance(before, other) || 1));
-    else camera.turn(speed * (now[0] - before[0]), speed * (now[1] - before[1]));
+    if (other) camera.magnify(distance(now, other) / (distance(before, other) || 1), true);
+    else camera.turn(speed * (now[0] - before[0]), speed * (now[1] - before[1]), true);
     pointers.set(event.pointerId, now);
   };
   element.onpointerup = element.onpointercancel = (event) => {
     if (press && event.type === "pointerup") click(press);
-    pointers.delete(event.pointerId);
+    if (pointers.delete(event.pointerId) && !press) camera.set({});
     press = null;
   };
   element.onpointerleave = () => hover(null);

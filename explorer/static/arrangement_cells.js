@@ -93,7 +93,10 @@ export class Table {
     this.element = make("div", { className: "table" }, table);
     const codeOf = (event) => event.target.closest("tr")?.dataset.code ?? "";
     this.body.onclick = (event) => actions.choose(codeOf(event));
-    this.body.onpointerover = (event) => event.pointerType === "mouse" && actions.preview(codeOf(event));
+    // Not pointerover, which also fires when the table scrolls under a resting mouse.
+    this.body.onpointermove = (event) => {
+      if (event.pointerType === "mouse") actions.preview(codeOf(event));
+    };
     this.body.onpointerleave = () => actions.preview("");
     this.body.onkeydown = (event) => {
       const row = event.target.closest("tr");

@@ -72,7 +72,8 @@ export class Editor {
       flag.textContent = model.planes[index]?.flag ?? "";
       remove.disabled = normals.length === 1;
       boxes.forEach((box, axis) => {
-        if (!box.typing) box.value = short(normals[index][axis]);
+        // Writing the same text again would drop the selection that the user is about to type over.
+        if (!box.typing && box.value !== short(normals[index][axis])) box.value = short(normals[index][axis]);
       });
     });
     this.title.textContent = `Move ${model.noun} ${this.current + 1}`;
@@ -82,7 +83,7 @@ export class Editor {
     this.sliders[1].label.hidden = model.dimension === 2;
     if (!this.tilting) this.placeSliders();
     for (const { input, output } of this.sliders) output.textContent = `${input.value.replace("-", "−")}°`;
-    this.message.textContent = this.advice();
+    this.message.textContent = this.complaint || this.advice();
   }
 
   advice() {
@@ -97,12 +98,13 @@ export class Editor {
     const [turn, tilt] = this.sliders.map(({ input }) => input);
     // A slider that a snap has left behind stays put, or an arrow key could never leave the snap.
     if (this.tilted === JSON.stringify([this.current, this.normals[this.current]])) return;
+    this.tilted = null;
     if (x || y) turn.value = Math.round(Math.atan2(y, x) / DEGREE);
     tilt.value = Math.round(Math.asin(clamp(z, -1, 1)) / DEGREE);
   }
 
   tilt(live) {
-    this.tilting = live;
+    Object.assign(this, { tilting: live, complaint: "" });
     const old = this.normals[this.current];
     const [turn, tilt] = this.sliders.map(({ input }, k) => (k < old.length - 1 ? input.value * DEGREE : 0));
     const direction = [Math.cos(tilt) * Math.cos(turn), Math.cos(tilt) * Math.sin(turn), Math.sin(tilt)];
@@ -137,8 +139,15 @@ export class Editor {
     const pick = make("button", { type: "button", className: "number", ariaLabel: `Move ${name}`, onclick: choose }, String(index + 1));
     const boxes = [..."xyz".slice(0, dimension)].map((letter, axis) => {
       const box = make("input", { type: "text", ariaLabel: `Normal ${index + 1}, ${letter}`, spellcheck: false, onfocus: choose });
-      box.oninput = () => (box.typing = true);
-      box.onchange = () => this.type(box, index, axis);
+      box.oninput = () => {
+        box.typing = true;
+      };
+      box.onkeydown = (event) => {
+        if (event.key === "Enter" && box.typing) this.type(box, index, axis);
+      };
+      box.onblur = () => {
+        if (box.typing) this.type(box, index, axis);
+      };
       return box;
     });
     const remove = button("×", `Remove ${name}`, () => this.actions.edit(this.normals.toSpliced(index, 1), false));
@@ -150,11 +159,12 @@ export class Editor {
     const parts = box.value.replaceAll("−", "-").replaceAll(",", ".").split("/");
     const [top, bottom = 1] = parts.map((part) => (part.trim() ? Number(part) : NaN));
     box.typing = false;
+    this.complaint = "";
     if (parts.length <= 2 && Math.abs(top / bottom) <= this.limits.entry) {
       this.actions.edit(this.normals.with(index, this.normals[index].with(axis, top / bottom)), false);
     } else {
       const limit = this.limits.entry.toLocaleString("en");
-      this.message.textContent = `“${box.value.slice(0, 20)}” is not a number within ±${limit}. Type one such as -0.5 or 1/3.`;
+      this.message.textContent = this.complaint = `“${box.value.slice(0, 20)}” is not a number within ±${limit}. Type one such as -0.5 or 1/3.`;
       box.value = short(this.normals[index][axis]);
     }
   }

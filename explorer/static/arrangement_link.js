@@ -10,7 +10,9 @@ export function follow(slider, report) {
   let moving = false;
   slider.oninput = () => report(Number(slider.value), (moving = true));
   // A slider that is let go where it started fires no change.
-  slider.onchange = slider.onpointerup = slider.onblur = () => moving && report(Number(slider.value), (moving = false));
+  slider.onchange = slider.onpointerup = slider.onblur = () => {
+    if (moving) report(Number(slider.value), (moving = false));
+  };
 }
 
 export class Link {

@@ -4,13 +4,22 @@ import { markCells, markZonotope, vertexShows } from "./arrangement_marks.js";
 import { Pen } from "./arrangement_pen.js";
 import { Solids } from "./arrangement_solids.js";
 import { front, merged, stressed } from "./arrangement_traces.js";
-import { make, themeValue } from "./dom.js";
+import { clamp, make, themeValue } from "./dom.js";
 import { CONFIG, loadPlotly, themed } from "./plot.js";
 
 const MARGIN_PIXELS = 16;
 const PICK_PIXELS = 26;
+// Without a graphics card the time goes by the pixel, so a moving picture is drawn this much smaller.
+const DRAFT_DETAIL = 0.5;
 const SOLID = ["cells", "walls"];
 const HELP = "Drag or use the arrow keys to turn it. Click, or press Enter, to select.";
+
+// Whether the processor stands in for a graphics card.
+function isEmulated(canvas) {
+  const gl = canvas?.getContext("webgl");
+  const names = gl?.getExtension("WEBGL_debug_renderer_info");
+  return /swiftshader|llvmpipe|software|basic render/i.test(names ? gl.getParameter(names.UNMASKED_RENDERER_WEBGL) : "");
+}
 
 export class Stage {
   constructor(kind, camera, { hover, select }) {
@@ -61,34 +70,43 @@ export class Stage {
   }
 
   async draw() {
-    const { solids, frame } = this;
-    const { model, look } = solids;
-    const { width, height, scale, axes } = frame;
+    const { model, look } = this.solids;
+    const { width, height, scale, axes } = this.frame;
     const [x, y, z] = times(axes.toward, 20);
     const camera = { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, projection: { type: "orthographic" } };
+    const detail = this.emulated && (look.moving || this.camera.moving) ? DRAFT_DETAIL : 1;
     const shapes = [model.revision, [...look.layers], look.colour, look.apart, look.side, look.stress, look.scored?.size];
-    const ratio = Math.min(2, Math.max(1, devicePixelRatio));
-    const content = JSON.stringify(shapes);
-    const size = JSON.stringify([width, height, scale]);
+    const content = JSON.stringify([shapes, width, height, scale, detail]);
     const turned = this.eye !== undefined && this.eye !== String(axes.toward);
-    if (content !== this.content || size !== this.size || (turned && this.halved)) {
-      const figure = model.figures[this.kind];
-      const whole = this.kind === "cells" ? solids.traces(figure) : figure.data.map((trace) => stressed(trace, look));
+    if (content !== this.content || (turned && this.halved)) {
       // While the camera rests, the backs of the solids are left out. Its first move restores them.
       this.halved = !turned;
-      const traces = merged(whole).map((trace) => (this.halved && SOLID.includes(trace.uid) ? front(trace, axes.toward) : trace));
-      const { layout } = themed({ data: [], layout: figure.layout }, this.element);
+      const { layout } = themed({ data: [], layout: model.figures[this.kind].layout }, this.element);
       // Plotly's orthographic view is two units high, and the axes' range is `side` units long.
       const side = (4 * layout.scene.xaxis.range[1] * scale) / height;
       Object.assign(layout.scene, { camera, aspectratio: { x: side, y: side, z: side }, dragmode: false });
-      // Without a 3D trace Plotly would draw a pair of flat axes.
-      const data = traces.length ? traces : [{ type: "mesh3d", x: [0], y: [0], z: [0], i: [0], j: [0], k: [0] }];
-      await this.Plotly.react(this.plot, data, { ...layout, width, height }, { ...CONFIG, plotGlPixelRatio: ratio });
+      Object.assign(layout, { width: Math.round(detail * width), height: Math.round(detail * height) });
+      const plotGlPixelRatio = clamp(devicePixelRatio, 1, 2);
+      await this.Plotly.react(this.plot, this.traces(detail, axes.toward), layout, { ...CONFIG, plotGlPixelRatio });
+      this.plot.style.scale = `${width / layout.width} ${height / layout.height}`;
+      this.emulated ??= isEmulated(this.plot.querySelector("canvas"));
     } else if (turned) {
       await this.Plotly.relayout(this.plot, { "scene.camera": camera });
     }
-    Object.assign(this, { content, size, eye: String(axes.toward) });
-    this.mark(this.canvas, devicePixelRatio);
+    Object.assign(this, { content, eye: String(axes.toward) });
+    if (this.solids) this.mark(this.canvas, devicePixelRatio);
+  }
+
+  traces(detail, toward) {
+    const { model, look } = this.solids;
+    const figure = model.figures[this.kind];
+    const whole = this.kind === "cells" ? this.solids.traces(figure) : figure.data.map((trace) => stressed(trace, look));
+    // Without a 3D trace Plotly would draw a pair of flat axes.
+    if (!whole.length) return [{ type: "mesh3d", x: [0], y: [0], z: [0], i: [0], j: [0], k: [0] }];
+    return merged(whole).map((trace) => {
+      if (trace.line) return { ...trace, line: { ...trace.line, width: detail * trace.line.width } };
+      return this.halved && SOLID.includes(trace.uid) ? front(trace, toward) : trace;
+    });
   }
 
   mark(canvas, ratio) {

@@ -1,10 +1,11 @@
 """The shape of every cell of an arrangement in two or three dimensions.
 
-What touches what is read from the sign vectors alone. So no tolerance is used here, and the shapes
-cannot disagree with the list of cells about a nearly degenerate arrangement.
+What touches what is read from the sign vectors alone. So the shapes cannot disagree with the list
+of cells about which planes share a line, however nearly they do.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,13 +21,15 @@ Indices = NDArray[np.int64]
 _MOST_NORMALS = 200
 # The centroid of a smaller polygon is lost in rounding error.
 _LEAST_CENTROID_AREA = 1e-6
+_TILING_ERROR = 1e-7
 
 
 def geometry(normals: ArrayLike) -> Geometry:
     """Return the cells of the hyperplanes wᵢ·c = 0 as shapes, and the verges between them.
 
     `normals` is (N, 2) or (N, 3), with N up to 200. They may be zero, repeated or dependent. The
-    cells come in the order of `cells(normals)`.
+    cells are those of `cells(normals)`, in its order. The exception is a sliver of about 1e-11
+    radians, which would leave a hole: then they are the cells of the normals rounded to 7 digits.
 
     The coordinate planes cut the sphere into 8 triangles, and meet in the 3 axes:
 
@@ -43,22 +46,33 @@ def geometry(normals: ArrayLike) -> Geometry:
             f"normals must have 2 or 3 columns and at most {_MOST_NORMALS} rows, not shape "
             f"{array.shape}. solver.cells lists the sign vectors of any arrangement."
         )
-    signs = cells(array)
-    planes = _distinct_planes(signs)
-    if not planes:
+    peaks = np.abs(array).max(axis=1, keepdims=True)
+    if not peaks.any():
         size = 2 * math.pi * (dimension - 1)
         whole = Cell(np.eye(dimension)[-1], size, (), np.zeros((0, dimension)), np.zeros(0), (), 0)
-        return Geometry(array, signs, (), (whole,), ())
-    peaks = np.abs(array).max(axis=1, keepdims=True)
-    units = normalised(np.pad(array / np.where(peaks > 0, peaks, 1), ((0, 0), (0, 3 - dimension))))
-    firsts = np.array([group[0] for group in planes])
-    shapes = _polygons(units, signs, firsts)
+        return Geometry(array, cells(array), (), (whole,), ())
+    for rounded in _roundings(array / np.where(peaks > 0, peaks, 1)):
+        signs, units = cells(rounded), normalised(np.pad(rounded, ((0, 0), (0, 3 - dimension))))
+        planes = _distinct_planes(signs)
+        firsts = np.array([group[0] for group in planes])
+        shapes = _polygons(units, signs, firsts)
+        if abs(sum(shape.size for shape in shapes) - 4 * math.pi) < _TILING_ERROR:
+            break
+    else:
+        raise ValueError("normals are too near a special position to draw. Round them first.")
     if dimension == 2:
         arcs = tuple(
             _arc(lune, row[:, None] * units) for lune, row in zip(shapes, signs, strict=True)
         )
         return Geometry(array, signs, planes, arcs, _lines(units, arcs, firsts))
     return Geometry(array, signs, planes, shapes, _verges(units, signs, shapes, firsts))
+
+
+def _roundings(normals: Floats) -> Iterator[Floats]:
+    """Where `cells` drops a sliver, its neighbours lose a wall. Rounding widens or closes it."""
+    yield normals
+    for decimals in (7, 6, 5, 4):
+        yield np.round(normals, decimals)
 
 
 def _distinct_planes(signs: Indices) -> tuple[tuple[int, ...], ...]:
@@ -93,7 +107,9 @@ def _polygons(units: Floats, signs: Indices, firsts: Indices) -> tuple[Cell, ...
     """A cell's inward normals are the corners of its dual polygon, which gives all the rest."""
     owners, walls, neighbours = _crossings(signs, firsts).T
     inward = signs[owners, walls, None] * units[walls]
-    sides = np.bincount(owners)
+    sides = np.bincount(owners, minlength=len(signs))
+    if not sides.all():
+        return ()
     starts = np.cumsum(sides) - sides
     order = np.lexsort((_bearings(inward, np.add.reduceat(inward, starts)[owners]), owners))
     walls, neighbours, inward = walls[order], neighbours[order], inward[order]
@@ -150,7 +166,8 @@ def _verges(
     found = sorted(touching)
     if not found:
         return ()
-    directions = normalised(np.cross(*(units[[group[k] for group in found]] for k in (0, 1))))
+    pairs = units[[group[:2] for group in found]]
+    directions = normalised(np.cross(pairs[:, 0], pairs[:, 1]))
     verges, members = np.array(
         [
             (number, index)

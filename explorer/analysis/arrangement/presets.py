@@ -6,7 +6,7 @@ import random
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
@@ -20,7 +20,7 @@ class Preset:
     normals: Floats
 
 
-def _preset(label: str, sentence: str, normals: ArrayLike) -> Preset:
+def _preset(label: str, sentence: str, normals: Floats | list[list[float]]) -> Preset:
     array = np.array(normals, dtype=np.float64)
     array.flags.writeable = False
     return Preset(label, sentence, array)
@@ -39,11 +39,11 @@ def _paper() -> Floats:
     return np.where(np.abs(normals) < 1e-12, 0.0, normals)[[0, 3, 1, 2]]
 
 
-def _cycled(*vectors: tuple[float, float, float]) -> list[Floats]:
-    return [np.roll(vector, shift) for vector in vectors for shift in range(3)]
+def _cycled(*vectors: tuple[float, float, float]) -> Floats:
+    return np.array([np.roll(vector, shift) for vector in vectors for shift in range(3)])
 
 
-def _icosahedron() -> list[Floats]:
+def _icosahedron() -> Floats:
     golden = (1 + math.sqrt(5)) / 2
     signs = itertools.product((0.5, -0.5), repeat=2)
     return _cycled((1, 0, 0), *((golden / 2, a, b / golden) for a, b in signs))
@@ -103,7 +103,7 @@ PRESETS = {
     "cube": _preset(
         "The cube's mirrors",
         "Nine mirrors, and one cell for each symmetry of the cube.",
-        [*np.eye(3), *_DIAGONALS],
+        np.vstack([np.eye(3), _DIAGONALS]),
     ),
     "icosahedron": _preset(
         "The icosahedron's mirrors",
