@@ -54,15 +54,15 @@ def candidate_count(count: int, rank: int) -> int:
     return int(2 ** (rank - 1)) * (1 if rank == count else math.comb(count, rank - 1))
 
 
-def verge_signs(normals: Floats) -> Iterator[Batch]:
+def verge_signs(normals: Floats, *, generous: bool = False) -> Iterator[Batch]:
     """Yield b or −b for every cell b, with repeats, in batches of bounded size.
 
     `normals` come from `whitened`. A batch may be empty: that lets the caller check its clock.
+    A `generous` listing tries every sign at a crowded verge, where that is the shorter list.
     """
     count, rank = normals.shape
     if rank == count:
-        for free in _all_signs(count - 1, count):
-            yield Batch(np.hstack([np.ones((len(free), 1), np.int8), free]), True)
+        yield from _half_of_all_signs(count, certain=True)
         return
     if rank == 1:
         yield Batch(sign_of(normals.T), True)
@@ -86,7 +86,7 @@ def verge_signs(normals: Floats) -> Iterator[Batch]:
                 if len(seen) * (len(key) + 100) > _MOST_REMEMBERED_BYTES:
                     seen.clear()
                 seen.add(key)
-                yield from _around_crowded(normals, sign_of(height), touches)
+                yield from _around_crowded(normals, sign_of(height), touches, generous)
 
 
 def _side(height: Floats, touches: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -102,6 +102,11 @@ def _all_signs(count: int, entries_each: int) -> Iterator[Signs]:
         yield sign_patterns(count, start, start + size)
 
 
+def _half_of_all_signs(count: int, certain: bool) -> Iterator[Batch]:
+    for free in _all_signs(count - 1, count):
+        yield Batch(np.hstack([np.ones((len(free), 1), np.int8), free]), certain)
+
+
 def _around_simple(signs: Signs, members: NDArray[np.int64]) -> Iterator[Batch]:
     if len(signs) == 0:
         yield Batch(signs, True)
@@ -112,12 +117,17 @@ def _around_simple(signs: Signs, members: NDArray[np.int64]) -> Iterator[Batch]:
         yield Batch(around.reshape(-1, signs.shape[1]), True)
 
 
-def _around_crowded(normals: Floats, signs: Signs, touches: NDArray[np.bool_]) -> Iterator[Batch]:
+def _around_crowded(
+    normals: Floats, signs: Signs, touches: NDArray[np.bool_], generous: bool
+) -> Iterator[Batch]:
     inner = whitened(normals[touches])
     # If they span every dimension they only pass near the verge, and some of their cells lie far.
     share_a_line = inner.shape[1] < normals.shape[1]
     size = max(1, _BATCH_ENTRIES // len(signs))
-    for batch in verge_signs(inner):
+    batches = verge_signs(inner, generous=generous)
+    if generous and 2 ** (len(inner) - 1) <= 4 * candidate_count(*inner.shape):
+        batches = _half_of_all_signs(len(inner), certain=False)
+    for batch in batches:
         both_ways = np.vstack([batch.signs, -batch.signs])
         for part in np.split(both_ways, range(size, len(both_ways), size)):
             around = np.tile(signs, (len(part), 1))

@@ -58,6 +58,9 @@ class Ledger:
         if value > self.best.value * (1 - 1e-14 * even_if_level):
             self.best = Peak(sign_of(scores), left, right, scores, value)
 
+    def record_vectors(self, left: Floats, right: Floats) -> None:
+        self.record(left, right, self.frames.scores(left, right))
+
     def offer(self, signs: Signs) -> Steps:
         """Alternate an SVD with b ← sgn(uᵀXᵢv) until neither gains, keeping what is best."""
         while True:

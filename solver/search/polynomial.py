@@ -32,7 +32,7 @@ def search(ledger: Ledger) -> Steps:
     frames = ledger.frames
     present = frames.norms > 0
     normals = whitened(normalised((yield from _coordinates(frames))[present]))
-    for batch in verge_signs(normals):
+    for batch in verge_signs(normals, generous=True):
         candidates = np.ones((len(batch.signs), frames.count), dtype=np.int8)
         candidates[:, present] = batch.signs
         ledger.evaluations += len(candidates)

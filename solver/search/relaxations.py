@@ -14,13 +14,12 @@ from solver.search.ledger import Ledger, Steps
 
 _LARGEST_EIGENPROBLEM = 700
 _LARGEST_SIDE = 2100
-_REFINEMENTS = 300
 
 
-def relax(ledger: Ledger) -> Steps:
+def relax(ledger: Ledger, cautions: tuple[float, ...] = (1.0, 0.1, 0.01, 0.001)) -> Steps:
     frames = ledger.frames
     # Weights near |uᵀXᵢv| are tight at the best answer, and weights near ‖Xᵢ‖ safer elsewhere.
-    for caution in (1.0, 0.1, 0.01, 0.001):
+    for caution in cautions:
         weights = np.sqrt(ledger.best.scores**2 + caution * frames.norms**2) + 1e-100
         for form in (_by_entries, _by_frames, _by_sides):
             matrix = yield from form(frames, weights)
@@ -30,7 +29,7 @@ def relax(ledger: Ledger) -> Steps:
                 yield
 
 
-def refine(ledger: Ledger) -> Steps:
+def refine(ledger: Ledger, steps: int = 300) -> Steps:
     """Lower the bound of `_by_entries` step by step, down a smoothed largest eigenvalue.
 
     Two things are free: the weights, and an added matrix that the swap negates, since such a
@@ -39,7 +38,7 @@ def refine(ledger: Ledger) -> Steps:
     frames = ledger.frames
     weights = np.sqrt(ledger.best.scores**2 + 0.1 * frames.norms**2) + 1e-100
     added = np.zeros((1, 1))
-    for step in range(_REFINEMENTS):
+    for step in range(steps):
         form = yield from _by_entries(frames, weights)
         if form is None:
             return

@@ -23,7 +23,9 @@ from solver._linalg import sign_of, sign_patterns
 from solver.search.anchors import Anchors, plan_anchors
 from solver.search.ledger import TOLERANCE, Ledger, Steps
 from solver.search.screen import batch_size, exceeding
+from solver.search.settling import settle_signs
 
+_WORTH_SETTLING = 60
 _BLOCK = 3
 _LAST_BLOCK = 6
 _MOST_WAITING_BYTES = 100_000_000
@@ -32,6 +34,24 @@ _STALE = 1.01
 
 
 def search(ledger: Ledger) -> Steps:
+    frames = ledger.frames
+    if frames.count >= _WORTH_SETTLING:
+        frames = yield from settle_signs(frames, ledger.best, ledger.cutoff)
+    if frames is ledger.frames:
+        yield from _search_all(ledger)
+        return
+    # The fewer frames' objective is nowhere higher, and equal wherever it matters.
+    fewer, shared = Ledger(frames), ledger.best
+    fewer.record_vectors(shared.left, shared.right)
+    for _ in _search_all(fewer):
+        ledger.evaluations, fewer.evaluations = ledger.evaluations + fewer.evaluations, 0
+        if fewer.best is not shared:
+            shared = fewer.best
+            ledger.record_vectors(shared.left, shared.right)
+        yield
+
+
+def _search_all(ledger: Ledger) -> Steps:
     while True:
         anchors = yield from plan_anchors(ledger.frames, ledger.best)
         dolls = _Dolls(ledger, anchors)

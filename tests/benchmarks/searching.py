@@ -112,7 +112,9 @@ def _limited(cases, seeds):
 
 
 def reach():
-    _limited([(f"Paper's model, N={n}", model(n)) for n in (150, 200, 250, 300, 400)], SEEDS)
+    _limited(
+        [(f"Paper's model, N={n:,}", model(n)) for n in (150, 200, 300, 500, 1000, 10_000)], SEEDS
+    )
 
 
 def hard():

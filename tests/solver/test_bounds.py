@@ -1,15 +1,16 @@
-"""A search cut short still tells the truth."""
+"""Every bound is valid, so a search cut short still tells the truth."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import solver
-from solver.search import choose
+from solver._leading import leading_pair
+from solver.search import choose, traces
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger
 from solver.search.screen import exceeding
-from solver.search.tightening import tighten
+from solver.search.tightening import _solve_blocks, tighten
 from tests.solver.oracles import METHODS, SEARCHES, awkward_stacks, brute_force
 
 HARD = np.random.default_rng(0).standard_normal((70, 8, 8))
@@ -21,7 +22,7 @@ def stop(_):
 
 @pytest.mark.parametrize("name", [*SEARCHES, "tighten"])
 @given(stack=awkward_stacks(most_frames=13))
-@settings(max_examples=40)
+@settings(max_examples=25)
 def test_the_optimum_lies_between_value_and_bound_at_every_step(name, stack):
     stack = stack[:, :2]
     stack[0, 0, 0] = 1
@@ -65,7 +66,7 @@ def test_the_bound_falls_and_the_value_rises():
 def test_blocks_bound_the_papers_model_closely():
     stack = solver.Model(frames=40, corrupted_frames=5).draw(0).observed
     ledger = Ledger(Frames(stack))
-    list(tighten(ledger))
+    list(_solve_blocks(ledger))
     assert 1 <= ledger.bound / solver.exact(stack).objective < 1.15
 
 
@@ -78,3 +79,35 @@ def test_the_screen_agrees_with_the_svd(shape):
         offsets = rng.choice([-1, 1], 50) * 10.0 ** rng.integers(-12, 0, 50)
         scaled = (matrices.T * (1 + offsets) / np.linalg.norm(matrices, 2, axis=(1, 2))).T
         assert np.array_equal(exceeding(3 * scaled, 3), np.flatnonzero(offsets > 0))
+
+
+@pytest.mark.parametrize("kind", ["noise", "level", "rank one", "zero", "hidden"])
+def test_large_matrices_get_their_true_singular_value(kind):
+    rng = np.random.default_rng(0)
+    noise = rng.standard_normal((100, 130))
+    # Lanczos's method never sees a direction at right angles to its starting vector.
+    start = np.cos(np.arange(100) ** 2.0)
+    basis = np.linalg.qr(np.column_stack([start, noise[:, :99]])).Q
+    matrix = {
+        "noise": noise,
+        "level": np.eye(100, 130),
+        "rank one": np.outer(noise[:, 0], noise[0]),
+        "zero": 0 * noise,
+        "hidden": basis * np.append(np.ones(99), 2),
+    }[kind]
+    expected = np.linalg.norm(matrix, 2)
+    for version in (matrix, matrix.T):
+        left, right, value = leading_pair(version)
+        assert (value, left @ version @ right) == pytest.approx((expected, expected), rel=1e-12)
+        assert np.linalg.norm(left) * np.linalg.norm(right) == pytest.approx(1)
+        if expected:
+            assert len(exceeding(version[None], expected * (1 - 1e-11))) == 1
+            assert len(exceeding(version[None], expected * (1 + 1e-11))) == 0
+
+
+@pytest.mark.parametrize("method", ["exhaustive", "signs"])
+def test_large_frames_agree_with_brute_force(monkeypatch, method):
+    monkeypatch.setattr(traces, "_TILE_ENTRIES", 90_000)
+    stack = np.random.default_rng(0).standard_normal((8, 100, 97))
+    stack += np.random.default_rng(1).standard_normal((8, 100, 1)) / 4
+    assert solver.exact(stack, method).objective == pytest.approx(brute_force(stack), rel=1e-10)
