@@ -74,7 +74,8 @@ def _chart_of_draws(
 def figure_tools(plan: Plan, study: Study) -> None:
     st.caption(
         f"**Click a point** to open such a draw on Compare. {wording.model_in_words(plan)} Its "
-        "error is Σ‖clean − rebuilt‖², and the bands are 95% confidence intervals of the mean."
+        "error is Σ‖clean − rebuilt‖², and the bands are 95% confidence intervals of the mean. "
+        "The paper claims that on its model L1-TUCKER2 has the lowest error from 6 to 22 dB."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.segments(settings.SCALE, label_visibility="collapsed")
