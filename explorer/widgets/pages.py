@@ -53,8 +53,3 @@ def link(name: str, label: str, values: Mapping[Setting[Any], Any] | None = None
     st.page_link(
         page(name), label=label, icon=":material/arrow_forward:", query_params=query(values or {})
     )
-
-
-def go_to(name: str, values: Mapping[Setting[Any], Any]) -> None:
-    """Open a page now, with these settings. Call it from the script, not from a callback."""
-    st.switch_page(page(name), query_params=query(values))

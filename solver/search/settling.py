@@ -68,7 +68,7 @@ def _settled(scores: Floats, tilts: Floats, rest: Floats, radius: float) -> NDAr
     if radius == math.inf:
         return np.zeros(len(scores), dtype=bool)
     swing = radius * np.linalg.norm(tilts, axis=1) + radius**2 / 2 * Frames(rest).norms
-    return np.greater(np.abs(scores), swing * _MARGIN)
+    return np.asarray(np.abs(scores) > swing * _MARGIN)
 
 
 def _rest_bound(rest: Floats, refinements: int) -> Generator[None, None, float]:
