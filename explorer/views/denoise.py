@@ -8,10 +8,16 @@ from explorer.analysis.denoising.trial import run_trial
 from explorer.analysis.denoising.verdict import verdict
 from explorer.widgets.controls import value
 from explorer.widgets.denoise_controls import mode_control, plan_controls
-from explorer.widgets.denoise_results import previous_viewer, rank_section, ranking, viewer
+from explorer.widgets.denoise_results import (
+    CURVE_SLOT,
+    previous_viewer,
+    rank_section,
+    ranking,
+    viewer,
+)
 from explorer.widgets.denoise_saving import saving_section
 from explorer.widgets.pages import heading, takeaway
-from explorer.widgets.running import ensure_job, watch
+from explorer.widgets.running import ensure_job, existing_job, watch
 
 
 def show() -> None:
@@ -30,7 +36,9 @@ def show() -> None:
     )
 
     work = plan.shelved("trial", lambda report: run_trial(plan.sample(), plan.options, report))
-    job = ensure_job("denoise-trial", plan, work)
+    # Cancels a curve for earlier settings, which would slow the trial down.
+    existing_job(CURVE_SLOT, plan)
+    job = ensure_job("denoise-trial", plan, work, patience=1.0)
     with sentence:
         trial = watch("denoise-trial", job, st.progress)
     if trial is None:

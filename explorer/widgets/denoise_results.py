@@ -19,6 +19,7 @@ from explorer.widgets.frame_viewer import frame_viewer
 from explorer.widgets.running import ensure_job, watch
 from explorer.widgets.table import Row, ranking_table
 
+CURVE_SLOT = "denoise-curve"
 _LAST = "denoise-last"
 _HINTS = {
     "tiles": "A small Tucker model for each 8 × 8 tile, with outliers found and filled in.",
@@ -130,7 +131,7 @@ def rank_section(plan: Plan, trial: Trial, projections: Projections) -> None:
             )
     with picture:
         work = plan.shelved("curve", lambda report: rank_curve(trial, report))
-        curve = watch("denoise-curve", ensure_job("denoise-curve", plan, work), st.progress)
+        curve = watch(CURVE_SLOT, ensure_job(CURVE_SLOT, plan, work, patience=0.1), st.progress)
         if curve is not None:
             chart(
                 rank_figure(curve, trial, projections),

@@ -37,7 +37,7 @@ def pool_still_parts(
         """In units of the noise, with the channels first."""
         with np.errstate(over="ignore"):
             scaled = (np.subtract(frame, origin, dtype=np.float64) / noise).clip(-1e6, 1e6)
-        return np.moveaxis(scaled, -1, 0).astype(np.float32)
+        return np.asarray(np.moveaxis(scaled, -1, 0), dtype=np.float32)
 
     # An analysis of variance on the noisy data: do the runs differ more than their frames predict?
     between, within, total, witnesses = np.zeros((4, *departure(mean).shape), np.float32)

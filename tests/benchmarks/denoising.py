@@ -1,12 +1,14 @@
 """Quality and speed of `denoise` beside other denoisers: `python -m tests.benchmarks.denoising`.
 
 `--large` instead cleans 100 × 1024 × 1024 and prints its time and peak memory. That takes minutes.
+Times are CPU times: set OPENBLAS_NUM_THREADS=1, or idle BLAS threads count too.
 """
 
 import argparse
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -15,11 +17,12 @@ from skimage.restoration import denoise_nl_means
 from tensorly.decomposition import robust_pca
 
 import solver
+from explorer.analysis.denoising.projections import SWEEPS
 from solver.denoising import denoise
 from tests import scenes
 
 Method = Callable[[np.ndarray], np.ndarray]
-# Robust PCA takes seconds a scene, so it runs on one scene of each subject, the damage in turn.
+# A method marked "(5 scenes)" is slow, so it gets one scene of each subject, the damage in turn.
 ROBUST_PCA = "TensorLy `robust_pca`, best of 3 weights (5 scenes)"
 
 
@@ -27,17 +30,27 @@ def spatial_median(noisy: np.ndarray) -> np.ndarray:
     return ndimage.median_filter(noisy, (1, 3, 3))
 
 
-def non_local_means(noisy: np.ndarray) -> np.ndarray:
-    frames = spatial_median(noisy)
-    sigma = 1.4826 * np.median(np.abs(noisy - frames))
-    return np.array([denoise_nl_means(frame, 5, 4, 0.5 * sigma) for frame in frames])
+def cubic_median(noisy: np.ndarray) -> np.ndarray:
+    return ndimage.median_filter(noisy, 3)
+
+
+def non_local_means_after(median: Method) -> Method:
+    def method(noisy: np.ndarray) -> np.ndarray:
+        frames = median(noisy)
+        sigma = 1.4826 * np.median(np.abs(noisy - frames))
+        return np.array([denoise_nl_means(frame, 5, 3, 0.5 * sigma) for frame in frames])
+
+    return method
 
 
 def projections(fit: Callable[..., solver.TuckerResult]) -> list[Method]:
-    def at(share: float) -> Method:
-        return lambda noisy: fit(noisy, int(share * min(noisy.shape[1:]))).reconstruct(noisy)
+    def project(share: float, noisy: np.ndarray) -> np.ndarray:
+        # As on the page: `next` raises StopIteration, which ends the fit, at the last sweep.
+        sweeps = iter(range(SWEEPS - 1))
+        rank = int(share * min(noisy.shape[1:]))
+        return fit(noisy, rank, progress=lambda _: next(sweeps)).reconstruct(noisy)
 
-    return [at(share) for share in (0.125, 0.25, 0.5)]
+    return [partial(project, share) for share in (0.125, 0.25, 0.5)]
 
 
 def low_rank_part(weight: float) -> Method:
@@ -50,9 +63,12 @@ def low_rank_part(weight: float) -> Method:
 METHODS: dict[str, list[Method]] = {
     "Robust tiles (`denoise`)": [denoise],
     "Median 3×3": [spatial_median],
-    "Median 3×3×3": [lambda noisy: ndimage.median_filter(noisy, 3)],
+    "Median 3×3×3": [cubic_median],
     "Median over frames": [lambda noisy: np.median(noisy, axis=0)],
-    "Median 3×3, then non-local means": [non_local_means],
+    "Median, then non-local means, best of 2 medians": [
+        non_local_means_after(spatial_median),
+        non_local_means_after(cubic_median),
+    ],
     "HOOI projection, best of 3 ranks (5 scenes)": projections(solver.hooi),
     "L1-TUCKER2 projection, best of 3 ranks (5 scenes)": projections(solver.l1_tucker2),
     ROBUST_PCA: [low_rank_part(weight) for weight in (0.03, 0.06, 0.12)],
@@ -60,8 +76,8 @@ METHODS: dict[str, list[Method]] = {
 
 
 def timed(method: Method, noisy: np.ndarray) -> tuple[np.ndarray, float]:
-    start = time.perf_counter()
-    return method(noisy), time.perf_counter() - start
+    start = time.process_time()
+    return method(noisy), time.process_time() - start
 
 
 def print_row(*cells: object) -> None:
@@ -83,7 +99,7 @@ def quality() -> None:
             to_beat = scenes.best_median_psnr(scene.clean, scene.noisy)
             unit = timed(spatial_median, scene.noisy)[1]
             for name, variants in METHODS.items():
-                if len(variants) > 1 and (group > 0 or index % 4 != index // 4 % 4):
+                if name.endswith("(5 scenes)") and (group > 0 or index % 4 != index // 4 % 4):
                     continue
                 runs = [timed(variant, scene.noisy) for variant in variants]
                 best = max(scenes.psnr(scene.clean, result) for result, _ in runs)
