@@ -60,14 +60,14 @@ export default class Arrangement {
     await this.render();
   }
 
-  // The view that shows the kept half, the selected cell or the best one.
+  // The view that shows the kept half, the current verge, the selected cell or the best one.
   home() {
     const { model } = this.data;
-    const { side, cell } = this.link.state;
+    const { side, cell, panel, step } = this.link.state;
     const normal = model.planes[side.slice(1) - 1]?.unit;
     if (normal) return { ...this.camera.facing(times(normal, side[0] === "p" ? 1 : -1), 1.25), zoom: 1 };
-    const selected = model.cells[model.places.get(cell)];
-    if (selected) return { ...this.camera.facing(selected.centre), zoom: 1 };
+    const subject = (panel === "walk" && model.steps[step - 1]?.direction) || model.cells[model.places.get(cell)]?.centre;
+    if (subject) return { ...this.camera.facing(subject), zoom: 1 };
     const point = model.point ?? [1, 0, 0];
     const { azimuth } = this.camera.facing(times(point, point[2] < 0 ? -1 : 1));
     return { azimuth: azimuth - 0.15, elevation: 0.4, zoom: 1 };

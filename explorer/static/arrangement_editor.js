@@ -26,7 +26,6 @@ export function snapped(normal, others) {
 export class Editor {
   constructor(actions) {
     this.actions = actions;
-    this.current = 0;
     this.rows = [];
     this.sliders = [
       this.slider("Turn", "The direction of the normal, round the upright axis", 180),
@@ -56,6 +55,8 @@ export class Editor {
       this.message.textContent = `Each ${model.noun} is one of your frames. Choose an example to edit its ${model.noun}s.`;
       return;
     }
+    // Turning an upright normal would show nothing, so start with one that leans.
+    this.current ??= Math.max(0, normals.findIndex(([x, y]) => x || y));
     const key = JSON.stringify([normals, model.revision, this.current]);
     if (key === this.key) return;
     this.key = key;

@@ -1,5 +1,5 @@
 // What is written and outlined over the cells, and over the zonotope.
-import { cross, dot, times, unit } from "./arrangement_camera.js";
+import { cross, dot, plus, times, unit } from "./arrangement_camera.js";
 import { GOLD, INK, inkOn, symbols } from "./arrangement_pen.js";
 
 const AROUND = [[0, -1], [0, 1], [1, 0], [-1, 0]];
@@ -66,7 +66,13 @@ export function markCells(pen, solids, radius) {
     const { code } = model.cells[index];
     const size = Math.min(signSize, room(index) / code.length);
     if (size < 10.5) return;
-    pen.label(anchor(index), symbols(code), { size, colour: ink(index), spaced: true, stressed, shifts: ON_OR_NEAR.slice(0, 4) });
+    // Near the outline a label would run off its cell, so it leans towards the viewer.
+    const { right, toward } = pen.axes;
+    const half = (0.38 * size * code.length) / pen.scale;
+    const fits = (point) => [-half, half].every((shift) => solids.hit(plus(point, right, shift), toward).index === index);
+    const spots = [0, 0.15, 0.3].map((lean) => anchor(index, unit(plus(model.cells[index].centre, toward, lean))));
+    const spot = spots.find(fits);
+    if (spot) pen.label(spot, symbols(code), { size, colour: ink(index), spaced: true, stressed, shifts: ON_OR_NEAR.slice(0, 4) });
   });
 }
 

@@ -15,6 +15,7 @@ export class Solids {
     Object.assign(this, { model, look });
     const side = /^([pm])(\d+)$/.exec(look.side);
     this.kept = model.cells.map(({ code }) => !side || code[side[2] - 1] === side[1]);
+    this.inward = side && times(model.planes[side[2] - 1]?.unit ?? [0, 0, 0], side[1] === "p" ? 1 : -1);
     this.pull = FURTHEST_PULL * look.apart;
     this.open = this.pull > 0 || Boolean(side);
   }
@@ -72,16 +73,30 @@ export class Solids {
       cells: solid,
       disc: layers.has("planes"),
       rim: layers.has("planes"),
-      seam: solid ? !this.open : layers.has("planes") && !figure.data.some(({ meta }) => meta.layer === "rim"),
+      seam: solid ? !this.pull : layers.has("planes") && !figure.data.some(({ meta }) => meta.layer === "rim"),
       verges: layers.has("verges"),
     };
     const traces = figure.data
       .filter(({ meta }) => wanted[meta.layer])
-      .map((trace) => (trace.meta.layer === "cells" ? this.caps(trace) : this.grown(stressed(trace, this.look))))
+      .map((trace) => (trace.meta.layer === "cells" ? this.caps(trace) : this.grown(this.cut(stressed(trace, this.look)))))
       .map((trace) => (trace.meta.layer === "seam" && !layers.has("planes") ? { ...trace, line: PLAIN_SEAM } : trace));
     if (solid && this.open && !flat) traces.push(this.walls(figure.data[0]));
-    if (solid && (this.open || flat)) traces.unshift(this.borders());
+    if (solid && (this.pull || flat)) traces.unshift(this.borders());
     return traces;
+  }
+
+  // Ends a seam where the kept half of the ball ends.
+  cut(trace) {
+    if (!this.inward || trace.meta.layer !== "seam") return trace;
+    const points = trace.x.map((x, at) => [x, trace.y[at], trace.z[at]]);
+    const heights = points.map((point) => (point[0] === null ? NaN : dot(point, this.inward) + 1e-3));
+    const path = points.map((point, at) => {
+      if (heights[at] >= 0) return point;
+      const inside = [at - 1, at + 1].find((other) => heights[other] >= 0);
+      const share = heights[at] / (heights[at] - heights[inside]);
+      return share >= 0 ? plus(times(point, 1 - share), points[inside], share) : [null, null, null];
+    });
+    return { ...trace, ...columns(path) };
   }
 
   grown(trace) {

@@ -14,11 +14,17 @@ const DRAFT_DETAIL = 0.5;
 const SOLID = ["cells", "walls"];
 const HELP = "Drag or use the arrow keys to turn it. Click, or press Enter, to select.";
 
+let emulated;
+
 // Whether the processor stands in for a graphics card.
-function isEmulated(canvas) {
-  const gl = canvas?.getContext("webgl");
-  const names = gl?.getExtension("WEBGL_debug_renderer_info");
-  return /swiftshader|llvmpipe|software|basic render/i.test(names ? gl.getParameter(names.UNMASKED_RENDERER_WEBGL) : "");
+function isEmulated() {
+  if (emulated === undefined) {
+    const gl = make("canvas", { width: 1, height: 1 }).getContext("webgl");
+    const names = gl?.getExtension("WEBGL_debug_renderer_info");
+    emulated = /swiftshader|llvmpipe|software|basic render/i.test(names ? gl.getParameter(names.UNMASKED_RENDERER_WEBGL) : "");
+    gl?.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+  return emulated;
 }
 
 export class Stage {
@@ -74,7 +80,7 @@ export class Stage {
     const { width, height, scale, axes } = this.frame;
     const [x, y, z] = times(axes.toward, 20);
     const camera = { eye: { x, y, z }, up: { x: 0, y: 0, z: 1 }, projection: { type: "orthographic" } };
-    const detail = this.emulated && (look.moving || this.camera.moving) ? DRAFT_DETAIL : 1;
+    const detail = isEmulated() && (look.moving || this.camera.moving) ? DRAFT_DETAIL : 1;
     const shapes = [model.revision, [...look.layers], look.colour, look.apart, look.side, look.stress, look.scored?.size];
     const content = JSON.stringify([shapes, width, height, scale, detail]);
     const turned = this.eye !== undefined && this.eye !== String(axes.toward);
@@ -86,10 +92,9 @@ export class Stage {
       const side = (4 * layout.scene.xaxis.range[1] * scale) / height;
       Object.assign(layout.scene, { camera, aspectratio: { x: side, y: side, z: side }, dragmode: false });
       Object.assign(layout, { width: Math.round(detail * width), height: Math.round(detail * height) });
-      const plotGlPixelRatio = clamp(devicePixelRatio, 1, 2);
+      const plotGlPixelRatio = isEmulated() ? clamp(devicePixelRatio, 1, 2) : 2;
       await this.Plotly.react(this.plot, this.traces(detail, axes.toward), layout, { ...CONFIG, plotGlPixelRatio });
       this.plot.style.scale = `${width / layout.width} ${height / layout.height}`;
-      this.emulated ??= isEmulated(this.plot.querySelector("canvas"));
     } else if (turned) {
       await this.Plotly.relayout(this.plot, { "scene.camera": camera });
     }
@@ -144,7 +149,8 @@ export class Stage {
   async layers() {
     await this.refresh();
     const { width, height } = this.frame;
-    const scene = make("img", { src: await this.Plotly.toImage(this.plot, { format: "png", width, height, scale: 2 }) });
+    const figure = { data: this.traces(1, this.camera.axes.toward), layout: this.plot.layout, config: { plotGlPixelRatio: 2 } };
+    const scene = make("img", { src: await this.Plotly.toImage(figure, { format: "png", width, height, scale: 2 }) });
     await scene.decode();
     return [scene, this.mark(make("canvas"), 2)];
   }

@@ -85,7 +85,7 @@ export class Walk {
       return [
         say(bold("Done."), ` Every cell has been scored, so the best is optimal${model.approximate ? " for the rank-3 approximation" : ""}.`),
         make("div", { className: "best" }, line(model.best, "★ optimal")),
-        say(`solver.exact returns these signs, with the objective ${figures(model.objective)}.`),
+        say(`solver.exact returns ${model.returned === cells[model.best].code ? "these signs, with " : ""}the objective ${figures(model.objective)}.`),
         say(`This took ${tried.toLocaleString("en")} candidate${tried === 1 ? "" : "s"}. Trying every sign vector, up to its opposite, takes ${exhaustive}.`),
       ];
     }

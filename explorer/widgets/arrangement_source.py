@@ -94,6 +94,7 @@ def upload_controls() -> Upload | None:
     st.session_state[_SEEN_UPLOAD] = token
     if token != seen and token is not None:
         controls.set_value(settings.PLANES, "upload")
+        _start_afresh()
     elif token != seen and controls.value(settings.PLANES) == "upload":
         controls.set_value(settings.PLANES, settings.PLANES.default)
     return upload

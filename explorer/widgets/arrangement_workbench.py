@@ -7,9 +7,8 @@ from typing import Any
 import streamlit as st
 
 from explorer.analysis.arrangement import settings
-from explorer.analysis.arrangement.account import cells_csv
+from explorer.analysis.arrangement.account import cells_csv, summary
 from explorer.analysis.arrangement.scene import MOST_PLANES, Scene
-from explorer.analysis.arrangement.wording import headline
 from explorer.widgets import controls
 from explorer.widgets.arrangement_view import drawn, mount_picture
 from explorer.widgets.pages import takeaway
@@ -44,8 +43,7 @@ def _redraw(scene: Scene, model: dict[str, Any], look: dict[str, Any], editable:
         st.rerun()
     if editable and conversation.draft is not None:
         scene, model = drawn(conversation.draft)
-    label = "" if scene.kept is None else "In the rank-3 approximation, "
-    takeaway(label + headline(scene.geometry))
+    takeaway(summary(scene))
     state = {setting.key: controls.value(setting) for setting in settings.IN_PICTURE}
     extras = {
         "full": True,

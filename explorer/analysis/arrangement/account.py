@@ -6,8 +6,14 @@ import numpy as np
 
 from explorer.analysis.arrangement.counting import break_even, counts
 from explorer.analysis.arrangement.scene import Scene
-from explorer.analysis.arrangement.wording import counted, in_prose
+from explorer.analysis.arrangement.wording import counted, headline, in_prose
 from explorer.analysis.text import csv_bytes
+
+
+def summary(scene: Scene) -> str:
+    """Return the page's one sentence, in Markdown."""
+    scope = "" if scene.kept is None else "In the rank-3 approximation, "
+    return scope + headline(scene.geometry)
 
 
 def stack_story(scene: Scene, name: str | None = None) -> str:

@@ -53,7 +53,7 @@ def euler(shape: Geometry) -> Euler:
 
 
 def headline(shape: Geometry) -> str:
-    """Return the page's one sentence, in Markdown."""
+    """Return one sentence of Markdown on the number of cells."""
     count, dimension = shape.normals.shape
     found, most = len(shape.cells), most_cells(count, dimension)
     planes, cells = counted(count, noun(shape)), f"**{counted(found, 'cell')}**"

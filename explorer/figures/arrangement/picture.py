@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.analysis.arrangement import wording
+from explorer.analysis.arrangement import account, wording
 from explorer.analysis.arrangement.scene import Scene
 from explorer.analysis.arrangement.walk import walk
 from explorer.figures.arrangement.paint import (
@@ -30,7 +30,7 @@ def picture(scene: Scene) -> dict[str, Any]:
         "revision": hashlib.sha256(shape.normals.tobytes() + scene.scores.tobytes()).hexdigest(),
         "dimension": scene.dimension,
         "noun": wording.noun(shape),
-        "summary": wording.headline(shape).replace("**", ""),
+        "summary": account.summary(scene).replace("**", ""),
         "figures": {"cells": sphere_figure(shape, edges), "zonotope": zonotope_figure(shape)},
         "normals": shape.normals.tolist(),
         "planes": [
@@ -53,8 +53,9 @@ def picture(scene: Scene) -> dict[str, Any]:
         "ramp": SCORE_RAMP,
         "best": scene.best,
         "winners": scene.winners,
+        "returned": wording.code(scene.result.signs.tolist()),
         "objective": scene.result.objective,
-        "point": rounded(unit(scene.point)) if scene.point.any() else None,
+        "point": rounded(unit(scene.point)) if shape.planes else None,
         "approximate": scene.kept is not None,
         "steps": [
             {

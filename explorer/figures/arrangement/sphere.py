@@ -24,6 +24,7 @@ from solver.arrangement import Geometry
 
 # Chords this short stray from the sphere by about a pixel at most.
 _EDGE_STEP = math.radians(7.5)
+_CIRCLE_STEP = math.radians(5)
 _RING_STEP = math.radians(11)
 # Lines float this far out, or the surface would swallow half of their width.
 _FLOAT = 1.006
@@ -39,7 +40,9 @@ def outlines(shape: Geometry) -> list[list[Floats]]:
     if shape.normals.shape[1] == 2:
         starts = in_space(np.array([cell.corners[0] for cell in shape.cells]))
         pairs = zip(starts, np.cross(np.eye(3)[2], starts), shape.cells, strict=True)
-        return [[_arc(start, heading, cell.size)] for start, heading, cell in pairs]
+        return [
+            [_arc(start, heading, cell.size, _CIRCLE_STEP / 2)] for start, heading, cell in pairs
+        ]
     inward = np.vstack(
         [
             (row[:, None] * units)[list(c.walls)]
@@ -148,8 +151,8 @@ def _cap(centre: Floats, arcs: list[Floats]) -> tuple[Floats, NDArray[np.int64]]
     )
 
 
-def _arc(start: Floats, heading: Floats, length: float) -> Floats:
-    steps = max(1, math.ceil(length / _EDGE_STEP - 1e-9))
+def _arc(start: Floats, heading: Floats, length: float, step: float = _EDGE_STEP) -> Floats:
+    steps = max(1, math.ceil(length / step - 1e-9))
     angles = np.arange(steps + 1)[:, None] * (length / steps)
     points: Floats = np.cos(angles) * start + np.sin(angles) * heading
     return points
@@ -157,4 +160,4 @@ def _arc(start: Floats, heading: Floats, length: float) -> Floats:
 
 def _circle(normal: Floats) -> Floats:
     start = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin()]))
-    return _arc(start, np.cross(normal, start), 2 * math.pi)
+    return _arc(start, np.cross(normal, start), 2 * math.pi, _CIRCLE_STEP)
