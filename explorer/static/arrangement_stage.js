@@ -48,16 +48,17 @@ export class Stage {
     return this.refresh();
   }
 
-  // Draws once for any number of requests, and resolves when the newest one is on the screen.
+  // Draws at most once a frame, and resolves when the newest one is on the screen.
   refresh() {
     this.stale = true;
     this.drawing ??= (async () => {
       try {
-        this.Plotly ??= window.Plotly ?? (await loadPlotly());
+        // Always waiting here lets the caller finish its changes before they are drawn.
+        this.Plotly = await (window.Plotly ?? loadPlotly());
         while (this.stale) {
-          await new Promise(requestAnimationFrame);
           this.stale = false;
           if (this.solids && this.element.clientWidth > 0) await this.draw();
+          await new Promise(requestAnimationFrame);
         }
       } finally {
         this.drawing = null;
