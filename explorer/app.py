@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from explorer.housekeeping import lifespan
 from explorer.static_files import static_route
 
 
@@ -17,5 +18,6 @@ def _apologise(error: Exception) -> bool:
 app = st.App(
     Path(__file__).with_name("navigation.py"),
     routes=[static_route()],
+    lifespan=lifespan,
     on_script_error=_apologise,
 )

@@ -3,6 +3,7 @@
 The public names are those below, and those in `solver.arrangement` and `solver.study`.
 """
 
+from solver import arrangement, study
 from solver._results import ExactResult, PcaResult, Progress, Status, TuckerResult
 from solver._synthetic import Draw, Model
 from solver.arrangement import cells
@@ -11,17 +12,19 @@ from solver.baselines.hosvd import hosvd
 from solver.baselines.l1_tucker2 import l1_tucker2
 from solver.baselines.pca import l1_pca, pca
 from solver.baselines.tpca_l1 import tpca_l1
-from solver.denoising import denoise
+from solver.denoising import NoiseSeparation, denoise, separate_noise
 from solver.search.exact import exact
 
 __all__ = [
     "Draw",
     "ExactResult",
     "Model",
+    "NoiseSeparation",
     "PcaResult",
     "Progress",
     "Status",
     "TuckerResult",
+    "arrangement",
     "cells",
     "denoise",
     "exact",
@@ -31,5 +34,7 @@ __all__ = [
     "l1_pca",
     "l1_tucker2",
     "pca",
+    "separate_noise",
+    "study",
     "tpca_l1",
 ]

@@ -12,28 +12,25 @@ Signs = NDArray[np.int8]
 Rank = int | tuple[int, int]
 
 
-def real_array(values: ArrayLike, name: str, axes: tuple[str, ...]) -> NDArray[Any]:
-    """Return `values` as a finite real array with these axes, in its own dtype and uncopied."""
-    wanted = f"({', '.join(axes)})"
+def real_array(values: ArrayLike, name: str, axes: tuple[str, ...] | None = None) -> NDArray[Any]:
+    """Return `values` as a finite real array, in its own dtype and uncopied."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries. Fill them first, as with .filled(0).")
     try:
         array = np.asarray(values)
     except ValueError as error:
-        raise ValueError(
-            f"{name} must have shape {wanted}, but its parts differ in size."
-        ) from error
-    if array.dtype.kind == "c":
-        raise ValueError(f"{name} is complex ({array.dtype}). Pass its real part or magnitude.")
+        raise ValueError(f"The parts of {name} differ in size. Crop or pad them to one.") from error
     if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, not {array.dtype}.")
-    if array.ndim != len(axes):
-        raise ValueError(f"{name} must have shape {wanted}, not {array.shape}.")
+        raise ValueError(f"{name} must hold real numbers, not {array.dtype}. Convert it first.")
+    if axes is not None and array.ndim != len(axes):
+        raise ValueError(f"{name} must have shape ({', '.join(axes)}), not {array.shape}.")
+    # The extremes show any NaN or infinity without a temporary as large as the array.
     if array.size and not (math.isfinite(array.min()) and math.isfinite(array.max())):
-        index = next(i for i, part in enumerate(array) if not math.isfinite(np.abs(part).max()))
+        sizes = (float(np.abs(part).max()) for part in np.atleast_1d(array))
+        index, size = next(pair for pair in enumerate(sizes) if not math.isfinite(pair[1]))
         raise ValueError(
-            f"{name}[{index}] holds NaN or infinity. Replace such values with finite ones, "
-            "or leave it out."
+            f"{name}[{index}] holds {'NaN' if math.isnan(size) else 'infinity'}. Replace such "
+            "entries with finite ones, as numpy.nan_to_num does."
         )
     return array
 

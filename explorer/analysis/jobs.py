@@ -21,17 +21,17 @@ class State(Enum):
 
 
 class Lanes:
-    """Admits a few long jobs at a time, first come first served.
+    """Admits a few jobs at a time, first come first served.
 
     A job that finds them taken gets a short turn in an express lane, so that work of a few
-    milliseconds never queues behind a minute's search. If that turn is not enough, the job drops
+    milliseconds never queues behind others. If that turn is not enough, the job drops
     what it did, which frees its memory, and queues.
     """
 
-    def __init__(self, long_jobs: int = 2, express_jobs: int = 2, express_seconds: float = 1.5):
+    def __init__(self, jobs: int = 2, express_jobs: int = 2, express_seconds: float = 0.5):
         self.express = threading.BoundedSemaphore(express_jobs)
         self.express_seconds = express_seconds
-        self._long_jobs = long_jobs
+        self._jobs = jobs
         self._line: list[object] = []
         self._lock = threading.Lock()
 
@@ -46,16 +46,17 @@ class Lanes:
     def place(self, job: object) -> int:
         """Return 0 if the job may run for as long as it needs, 1 if it is next, and so on."""
         with self._lock:
-            return max(0, self._line.index(job) + 1 - self._long_jobs) if job in self._line else 0
+            return max(0, self._line.index(job) + 1 - self._jobs) if job in self._line else 0
 
 
-_SERVER_LANES = Lanes()
+# Work of a few seconds has lanes of its own, or it would wait out two long searches.
+BRIEF_LANES, LONG_LANES = Lanes(), Lanes()
 
 
 class Job(Generic[T]):
     """Runs `work(report)` in a thread. `key` stands for everything that the result depends on."""
 
-    def __init__(self, key: Hashable, work: Callable[[Report], T], lanes: Lanes = _SERVER_LANES):
+    def __init__(self, key: Hashable, work: Callable[[Report], T], lanes: Lanes):
         self.key = key
         self.state = State.WAITING
         self.latest: Any = None

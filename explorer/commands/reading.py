@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 from explorer.stacks import LoadedStack, StackError, read_stack
@@ -63,16 +63,6 @@ def read_from_arguments(args: argparse.Namespace) -> LoadedStack:
         lines.append(f"Skipped {len(loaded.skipped) - _LISTED_SKIPS} more")
     print(*lines, sep="\n", file=sys.stderr)
     return loaded
-
-
-def reading_flags(read_options: Mapping[str, object]) -> list[str]:
-    """The command-line words for `read_stack` keywords, not yet quoted for a shell."""
-    words = []
-    for keyword, value in read_options.items():
-        if value is not None:
-            flag, text = _flag(keyword), str(value)
-            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return words
 
 
 def check_output(path: str | os.PathLike[str], args: argparse.Namespace) -> None:

@@ -3,8 +3,6 @@
 import streamlit as st
 
 from explorer.analysis.denoising import settings
-from explorer.analysis.denoising.projections import project
-from explorer.analysis.denoising.trial import run_trial
 from explorer.analysis.denoising.verdict import verdict
 from explorer.widgets.controls import value
 from explorer.widgets.denoise_controls import mode_control, plan_controls
@@ -35,10 +33,9 @@ def show() -> None:
         (first, second, third) if upload and not plan.scored else (third, first, second)
     )
 
-    work = plan.shelved("trial", lambda report: run_trial(plan.sample(), plan.options, report))
     # Cancels a curve for earlier settings, which would slow the trial down.
     existing_job(CURVE_SLOT, plan)
-    job = ensure_job("denoise-trial", plan, work, patience=1.0)
+    job = ensure_job("denoise-trial", plan, plan.trial_work(), patience=1.0)
     with sentence:
         trial = watch("denoise-trial", job, st.progress)
     if trial is None:
@@ -48,8 +45,7 @@ def show() -> None:
         return
 
     rank = None if value(settings.RANK) == "suggested" else int(value(settings.RANK))
-    fit = plan.shelved(rank, lambda report: project(trial, rank, report))
-    fitting = ensure_job("denoise-fit", (plan, rank), fit)
+    fitting = ensure_job("denoise-fit", (plan, rank), plan.fit_work(trial, rank))
     with status:
         projections = watch("denoise-fit", fitting, st.progress)
     outcomes = trial.outcomes + (projections.outcomes if projections else ())

@@ -101,5 +101,4 @@ def upload_controls() -> Upload | None:
 
 
 def _start_afresh() -> None:
-    controls.set_value(settings.CELL, "")
-    controls.set_value(settings.STEP, 0)
+    controls.set_values({settings.CELL: "", settings.STEP: 0})

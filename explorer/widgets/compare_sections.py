@@ -32,7 +32,7 @@ def run_comparison(recipe: Recipe) -> tuple[Comparison | None, bool]:
         or not first.any_ended(solver.Status.TIME_LIMIT)
     ):
         return first, False
-    job = ensure_job(_FULL_SEARCH, recipe, partial(full_search, first), patience=0)
+    job = ensure_job(_FULL_SEARCH, recipe, partial(full_search, first), patience=0, long=True)
     full = watch(_FULL_SEARCH, job, _live)
     return full or first, full is None
 

@@ -5,7 +5,8 @@ would break links. Here the URL holds the stable values that `Setting` declares.
 """
 
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -18,23 +19,24 @@ T = TypeVar("T")
 N = TypeVar("N", int, float)
 
 # For this long after a change, a request may still carry the URL from before it.
-_URL_LAG_SECONDS = 1.5
+_URL_LAG_SECONDS = 0.5
 
 
 @dataclass
 class _Memory:
     page: str = ""
     texts_by_page: dict[str, dict[str, str]] = field(default_factory=dict)
-    replaced: list[tuple[float, dict[str, str]]] = field(default_factory=list)
+    replaced: deque[tuple[float, dict[str, str]]] = field(default_factory=lambda: deque(maxlen=20))
+    just_changed: bool = False
     in_use: dict[str, Setting[Any]] = field(default_factory=dict)
 
     @property
     def texts(self) -> dict[str, str]:
         return self.texts_by_page.setdefault(self.page, {})
 
-    def just_replaced(self) -> list[tuple[float, dict[str, str]]]:
+    def just_replaced(self) -> list[dict[str, str]]:
         now = time.monotonic()
-        return [entry for entry in self.replaced if now - entry[0] < _URL_LAG_SECONDS]
+        return [url for when, url in self.replaced if now - when < _URL_LAG_SECONDS]
 
 
 def _memory() -> _Memory:
@@ -50,10 +52,13 @@ def page_settings(page: str) -> Iterator[None]:
     stays = page == memory.page
     memory.page, memory.in_use = page, {}
     known = memory.texts
-    is_news = url not in [texts for _, texts in memory.just_replaced()] if stays else bool(url)
+    is_news = not memory.just_changed and url not in memory.just_replaced() if stays else bool(url)
     if is_news:
         memory.texts_by_page[page] = url
-    yield
+    try:
+        yield
+    finally:
+        memory.just_changed = False
     # Sooner than this, the browser would file the settings under the page that it is leaving.
     # It also leaves the address as it was after a link within one page.
     if st.query_params.to_dict() != memory.texts or (stays and is_news and url != known):
@@ -62,7 +67,7 @@ def page_settings(page: str) -> Iterator[None]:
 
 def _publish() -> None:
     memory = _memory()
-    memory.replaced = [*memory.just_replaced(), (time.monotonic(), st.query_params.to_dict())]
+    memory.replaced.append((time.monotonic(), st.query_params.to_dict()))
     st.query_params.from_dict(memory.texts)
 
 
@@ -76,12 +81,19 @@ def value(setting: Setting[T]) -> T:
 
 def set_value(setting: Setting[T], new: T) -> None:
     """Change a setting. Call it from a callback, or before the setting is read in this run."""
-    texts = _memory().texts
-    before = dict(texts)
-    texts[setting.key] = setting.format(new)
-    if texts[setting.key] == setting.format(setting.default):
-        del texts[setting.key]
-    if texts != before:
+    set_values({setting: new})
+
+
+def set_values(values: Mapping[Setting[Any], Any]) -> None:
+    """Change several settings, as one step in the browser's history."""
+    memory = _memory()
+    before = dict(memory.texts)
+    for setting, new in values.items():
+        memory.texts[setting.key] = setting.format(new)
+        if memory.texts[setting.key] == setting.format(setting.default):
+            del memory.texts[setting.key]
+    if memory.texts != before:
+        memory.just_changed = True
         _publish()
 
 

@@ -3,9 +3,8 @@
 import streamlit as st
 
 from explorer.analysis.denoising import settings
-from explorer.analysis.denoising.plan import Plan
-from explorer.analysis.denoising.samples import TRIAL_FRAMES, Burst, Damage, Placement
-from explorer.analysis.denoising.trial import Options
+from explorer.analysis.denoising.plan import Plan, make_plan
+from explorer.analysis.denoising.samples import TRIAL_FRAMES
 from explorer.analysis.upload import Upload
 from explorer.figures.denoise import crop_locator
 from explorer.widgets import controls
@@ -25,37 +24,16 @@ def mode_control() -> bool:
 def plan_controls(scored: bool) -> tuple[Plan, Upload | None]:
     """Draw the sidebar. Return what to try, and the upload if it is what is tried."""
     picture = controls.select(settings.PICTURE) if scored else value(settings.PICTURE)
-    upload = upload_panel() if not scored or picture == "upload" else None
-    frames = None
-    if upload is not None:
-        # Shrinking changes noise, so real noise is always tried at full size.
-        frames = upload.working if scored else upload.loaded.frames
+    upload = upload_panel(working_size=scored) if not scored or picture == "upload" else None
     crop_slot = st.container()
 
     if scored:
-        _damage_controls(len(frames) if frames is not None and len(frames) > 1 else None)
+        own_count = 0 if upload is None else len(upload.working)
+        _damage_controls(own_count if own_count > 1 else None)
     with st.expander("Cleaning settings", expanded=not scored and upload is not None):
-        options = Options(
-            controls.slider(settings.STRENGTH, format="%.1f"), controls.toggle(settings.STILL)
-        )
-
-    example = settings.PICTURE.default if picture == "upload" else picture
-    plan = Plan(
-        example if upload is None else upload.token,
-        scored,
-        options,
-        Burst(value(settings.FRAMES), value(settings.MOTION)),
-        Damage(
-            value(settings.NOISE) / 100,
-            value(settings.SPECKS) / 100,
-            value(settings.HOT) / 100,
-            value(settings.OCCLUDED),
-            value(settings.STRAYS),
-            value(settings.SEED),
-        ),
-        Placement(value(settings.LEFT) / 100, value(settings.TOP) / 100, value(settings.FIRST) - 1),
-        frames,
-    )
+        controls.slider(settings.STRENGTH, format="%.1f")
+        controls.toggle(settings.STILL)
+    plan = make_plan(value, scored, upload)
     with crop_slot:
         _crop_controls(plan)
     return plan, upload

@@ -146,5 +146,4 @@ def _use_rank(point: dict[str, Any]) -> None:
 
 
 def _show_low_rank_case() -> None:
-    for setting, new in settings.LOW_RANK_CASE.items():
-        controls.set_value(setting, new)
+    controls.set_values(settings.LOW_RANK_CASE)

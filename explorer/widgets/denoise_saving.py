@@ -1,6 +1,7 @@
 """The Denoise page's full-size run, its downloads and its command."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -52,7 +53,7 @@ def _whole_stack(
 
     def start() -> None:
         forget_job(WHOLE_SLOT)
-        ensure_job(WHOLE_SLOT, key, lambda report: clean_whole(loaded.frames, plan.options, report))
+        ensure_job(WHOLE_SLOT, key, partial(clean_whole, loaded.frames, plan.options), long=True)
 
     job = existing_job(WHOLE_SLOT, key)
     if job is None or (job.finished and job.result is None):

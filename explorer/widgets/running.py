@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from explorer.analysis.jobs import Job, Report, State
+from explorer.analysis.jobs import BRIEF_LANES, LONG_LANES, Job, Report, State
 from explorer.analysis.text import markdown_text
 
 T = TypeVar("T")
@@ -41,15 +41,21 @@ def forget_job(slot: str) -> None:
 
 
 def ensure_job(
-    slot: str, key: Hashable, work: Callable[[Report], T], *, patience: float = 0.5
+    slot: str,
+    key: Hashable,
+    work: Callable[[Report], T],
+    *,
+    patience: float = 0.5,
+    long: bool = False,
 ) -> Job[T]:
     """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call.
 
     Work that ends within `patience` seconds is drawn at once, without a flash of a progress bar.
+    Work that can take more than a few seconds is `long`.
     """
     job = existing_job(slot, key)
     if job is None:
-        job = _jobs()[slot] = Job(key, work)
+        job = _jobs()[slot] = Job(key, work, LONG_LANES if long else BRIEF_LANES)
         job.wait(patience)
     return job
 

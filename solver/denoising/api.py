@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solver._checks import real_array
 from solver.denoising.chunks import cut
 from solver.denoising.filters import spatial_median
 from solver.denoising.passes import STEPS, clean_block
@@ -183,12 +184,7 @@ def _clean_chunk(
 
 
 def _checked(stack: ArrayLike) -> NDArray[Any]:
-    try:
-        given = np.asarray(stack)
-    except ValueError as error:
-        raise ValueError("The frames differ in size. Crop or pad them to one size.") from error
-    if given.dtype.kind not in "biuf":
-        raise ValueError(f"The stack must hold real numbers, not {given.dtype}. Convert it first.")
+    given = real_array(stack, "stack")
     if given.ndim not in (2, 3) and (given.ndim != 4 or given.shape[-1] != 3):
         raise ValueError(
             f"The stack has shape {given.shape}. Pass grey frames (N, D, M), colour frames "
@@ -196,10 +192,4 @@ def _checked(stack: ArrayLike) -> NDArray[Any]:
         )
     if given.size == 0:
         raise ValueError(f"The stack of shape {given.shape} is empty. Pass at least one pixel.")
-    # The extremes show any NaN or infinity without a temporary as large as the stack.
-    for extreme in (given.min(), given.max()):
-        if not np.isfinite(extreme):
-            raise ValueError(
-                f"The stack holds {extreme}. Replace such entries first, as numpy.nan_to_num does."
-            )
     return given

@@ -34,3 +34,16 @@ def finish(app, timeout=60):
         time.sleep(0.1)
         app.run()
     return app
+
+
+def stop(app, timeout=60):
+    """Press Stop on whatever is running, until nothing is."""
+    deadline = time.monotonic() + timeout
+    while is_working(app):
+        assert time.monotonic() < deadline, "a job did not stop"
+        for button in app.button:
+            if (button.key or "").startswith("stop-") and not button.disabled:
+                button.click()
+        time.sleep(0.05)
+        app.run()
+    return app

@@ -30,7 +30,7 @@ def test_stop_keeps_the_partial_result():
 
 
 def test_long_jobs_queue_in_order_while_short_ones_pass():
-    lanes = Lanes(long_jobs=1, express_seconds=0.02)
+    lanes = Lanes(jobs=1, express_seconds=0.02)
     first, second, third = (Job(key, endless, lanes) for key in range(3))
     short = Job("short", lambda report: 7, lanes)
     assert short.wait(20) and short.result == 7
@@ -47,7 +47,7 @@ def test_long_jobs_queue_in_order_while_short_ones_pass():
 
 
 def test_a_cancelled_job_never_starts_its_work():
-    lanes, started, release = Lanes(long_jobs=1, express_jobs=1), [], threading.Event()
+    lanes, started, release = Lanes(jobs=1, express_jobs=1), [], threading.Event()
     blockers = [Job(key, lambda report: release.wait(), lanes) for key in range(2)]
     eventually(lambda: all(job.state is State.RUNNING for job in blockers))
     job = Job("late", started.append, lanes)
@@ -57,7 +57,7 @@ def test_a_cancelled_job_never_starts_its_work():
 
 
 def test_failures_become_messages_and_free_the_lane():
-    lanes = Lanes(long_jobs=1)
+    lanes = Lanes(jobs=1)
     refused = Job(1, lambda report: int("seven"), lanes)
     broken = Job(2, lambda report: {}["secret"], lanes)
     assert refused.wait(20) and "seven" in refused.error

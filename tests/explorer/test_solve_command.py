@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import shlex
 import signal
 import sys
 
@@ -9,8 +10,10 @@ import numpy as np
 import pytest
 
 import solver
+from explorer.analysis.denoising.trial import Options
+from explorer.analysis.denoising.whole import command_line
 from explorer.commands import main
-from explorer.commands.reading import add_reading_arguments, check_output, reading_flags
+from explorer.commands.reading import add_reading_arguments, check_output
 from explorer.commands.terminal import progress_bar, stop_on_interrupt
 from explorer.stacks import shrink, to_grey, write_stack
 from tests.explorer.stacks.making import noise
@@ -133,4 +136,5 @@ def test_flags_round_trip():
     options = {"frame_axis": -1, "variable": "-a b", "channel": "colour", "plane": 0, "fit": "crop"}
     parser = argparse.ArgumentParser()
     add_reading_arguments(parser)
-    assert vars(parser.parse_args(["x", *reading_flags(options)])).items() >= options.items()
+    words = shlex.split(command_line(["x"], options, Options(), "tif"))[2:-2]
+    assert vars(parser.parse_args(words)).items() >= options.items()

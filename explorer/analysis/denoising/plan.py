@@ -6,11 +6,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from explorer.analysis.denoising import samples
+from explorer.analysis.denoising import samples, settings
 from explorer.analysis.denoising.pictures import Frames
+from explorer.analysis.denoising.projections import Projections, project
 from explorer.analysis.denoising.samples import Burst, Damage, Placement, Sample
-from explorer.analysis.denoising.trial import Options
+from explorer.analysis.denoising.trial import Options, Trial, run_trial
 from explorer.analysis.jobs import Report
+from explorer.analysis.settings import Setting
+from explorer.analysis.upload import Upload
 
 T = TypeVar("T")
 
@@ -48,6 +51,13 @@ class Plan:
             return samples.spoiled_upload(self.frames, box, self.burst, self.damage)
         return Sample(self.frames[box].copy())
 
+    def trial_work(self) -> Callable[[Report], Trial]:
+        return self.shelved("trial", lambda report: run_trial(self.sample(), self.options, report))
+
+    def fit_work(self, trial: Trial, rank: int | None) -> Callable[[Report], Projections]:
+        """`rank` is None for the suggested one."""
+        return self.shelved(rank, lambda report: project(trial, rank, report))
+
     def shelved(self, step: Hashable, work: Callable[[Report], T]) -> Callable[[Report], T]:
         """`work`, but remembered across visitors. Work on an upload never is."""
         if self.frames is not None:
@@ -67,3 +77,34 @@ class Plan:
             return result
 
         return recall
+
+
+def make_plan(value: Callable[[Setting[Any]], Any], scored: bool, upload: Upload | None) -> Plan:
+    """Return the plan for the settings as `value` reads them."""
+    picture = value(settings.PICTURE)
+    source, frames = settings.PICTURE.default if picture == "upload" else picture, None
+    if upload is not None:
+        # Shrinking changes noise, so real noise is always tried at full size.
+        source, frames = upload.token, upload.working if scored else upload.loaded.frames
+    return Plan(
+        source,
+        scored,
+        Options(value(settings.STRENGTH), value(settings.STILL)),
+        Burst(value(settings.FRAMES), value(settings.MOTION)),
+        Damage(
+            value(settings.NOISE) / 100,
+            value(settings.SPECKS) / 100,
+            value(settings.HOT) / 100,
+            value(settings.OCCLUDED),
+            value(settings.STRAYS),
+            value(settings.SEED),
+        ),
+        Placement(value(settings.LEFT) / 100, value(settings.TOP) / 100, value(settings.FIRST) - 1),
+        frames,
+    )
+
+
+def shelve_opening_example() -> None:
+    """Work out what the page opens on, so that its first visitor need not wait."""
+    plan = make_plan(lambda setting: setting.default, scored=True, upload=None)
+    plan.fit_work(plan.trial_work()(lambda _: None), rank=None)(lambda _: None)

@@ -11,7 +11,7 @@ from explorer.analysis.denoising.pictures import Frames
 from explorer.analysis.denoising.samples import Sample
 from explorer.analysis.denoising.scores import Score, distance, score
 from explorer.analysis.jobs import Report
-from solver.denoising import separate_noise
+from solver import separate_noise
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.analysis.denoising.pictures import Frames
 from explorer.analysis.denoising.trial import Options
 from explorer.analysis.denoising.verdict import amount_text, share_text
-from solver.denoising import separate_noise
+from solver import separate_noise
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,51 @@
+"""A class at once."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+
+from tests.browser import driving
+from tests.browser.classroom import LONG_SEARCH, a_class, megabytes
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.3)
+
+
+def test_thirty_visitors_with_five_long_searches(tmp_path):
+    log = tmp_path / "server.log"
+    with log.open("w") as file, driving.serving(stderr=file) as (url, server):
+        with a_class(url) as visitors:
+
+            def waiting():
+                texts = [
+                    v.open("compare", LONG_SEARCH.format(i))[0] for i, v in enumerate(visitors[:5])
+                ]
+                return sum("in line" in text for text in texts)
+
+            eventually(lambda: waiting() == 3)
+            assert megabytes(server) < 2000
+            assert [error for visitor in visitors for error in visitor.errors] == []
+        # The searches had two minutes to go, and end when their visitors leave.
+        eventually(lambda: psutil.Process(server.pid).cpu_percent(0.5) < 5)
+    assert log.read_text() == ""
+
+
+def test_an_upload_is_freed_after_its_visitor_leaves(browser, tmp_path):
+    np.save(tmp_path / "big.npy", np.ones((10, 4000, 3000), np.uint8))
+    port = driving.free_port()
+    command = [sys.executable, "-m", "streamlit", "run", "explorer/app.py"]
+    options = ["--server.port", str(port), "--server.disconnectedSessionTTL", "1"]
+    with driving.serving([*command, *options], port, stdout=subprocess.DEVNULL) as (url, server):
+        page = driving.open_page(browser, f"{url}/?data=upload")
+        page.locator("input[type=file]").set_input_files(tmp_path / "big.npy")
+        page.get_by_text("no errors are scored").wait_for(timeout=60_000)
+        loaded = megabytes(server)
+        page.context.close()
+        eventually(lambda: megabytes(server) < loaded - 100)
