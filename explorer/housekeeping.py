@@ -57,6 +57,10 @@ def _count_sessions() -> int:
     departed = manager._session_storage._cache
     for _, info in departed.expire():
         info.session.shutdown()
+        # The runtime's loop still points at the last session, whose state and callbacks hold data.
+        info.session.session_state._new_widget_state.widget_metadata.clear()
+        info.session.session_state.clear()
+        info.session._fragment_storage.clear()
     return len(departed) + int(manager.num_active_sessions())
 
 

@@ -66,7 +66,7 @@ def a_class(url, size=30, searchers=5):
             visitors[index].wait_for(
                 "compare",
                 LONG_SEARCH.format(index),
-                lambda text, _: "so far" in text or "in line" in text,
+                lambda text, working: working and "No method recovers" in text,
             )
 
         def browse(index):
