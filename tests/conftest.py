@@ -1,8 +1,10 @@
 import os
+import sys
 
 # Test workers share the cores, and BLAS threads that spin between calls would starve each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -13,3 +15,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(autouse=True)
+def restore_main():
+    """AppTest leaves its script as __main__, which a spawned worker process would run again."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main

@@ -5,6 +5,8 @@ import math
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from solver._linalg import in_units
 from solver._results import Progress, Status
 from solver.search import choose
@@ -32,6 +34,7 @@ class Driver:
         self._tightened = 0.0
 
     def run(self, ledger: Ledger, method: str, exponent: int) -> Status:
+        _keep_batches_on_the_heap()
         ended = self._search(ledger, method, exponent)
         if ended is None:
             # The status rests on the bound, not on a search having run to its end.
@@ -80,6 +83,15 @@ class Driver:
             except StopIteration:
                 return Status.STOPPED
         return Status.TIME_LIMIT if now >= self._deadline else None
+
+
+def _keep_batches_on_the_heap() -> None:
+    """Free one large block, untouched. From then on glibc reuses smaller ones.
+
+    Otherwise it hands each batch's arrays back to the system, and the page faults of taking them
+    again cost up to a third of a search.
+    """
+    np.empty(2_000_000)
 
 
 def _taking_progress(callback: Callable[..., object]) -> Callable[[Progress], object]:

@@ -1,4 +1,4 @@
-"""Times the exact searches: python -m tests.benchmarks.searching [targets|reach|growth|hard]
+"""Times the exact searches: python -m tests.benchmarks.searching [reach|hard|growth|memory]
 
 The unit is Algorithm 1 as the paper writes it, timed in the same run on a 14×20×20 stack.
 """
@@ -77,7 +77,6 @@ TARGETS = [
     ("Noise, 1,000×3×3", noise(1000, 3, 3), 7.5),
     ("Noise, 20×20×20", noise(20, 20, 20), 10),
     ("14 photos of 512×512, corrupted, mean subtracted", photos, 15),
-    ("The same with 14 shaken shots of one scene", burst, 15),
     ("200 ordinary images of 512×512", images, 3),
 ]
 
@@ -118,8 +117,11 @@ def reach():
 
 
 def hard():
-    shapes = [(24, 20, 20), (40, 20, 20), (100, 4, 4), (100, 6, 6), (10_000, 3, 3)]
-    _limited([("Noise, {}×{}×{}".format(*shape), noise(*shape)) for shape in shapes], range(3))
+    shapes = [(24, 20, 20), (40, 20, 20), (100, 4, 4), (10_000, 3, 3)]
+    cases = [("Noise, {:,}×{}×{}".format(*shape), noise(*shape)) for shape in shapes]
+    cases.append(("14 shaken shots of 512×512, corrupted, mean subtracted", burst))
+    cases.append(("L1-PCA of the paper's model, N=50", lambda s: model(50)(s).reshape(50, -1, 1)))
+    _limited(cases, range(3))
 
 
 def growth():

@@ -22,7 +22,7 @@ def upload(monkeypatch):
         names = tuple(str(index) for index in range(len(frames)))
         made = make_upload(LoadedStack(frames, names), ["my stack.tif"])
         for function in ("upload_panel", "current_upload"):
-            monkeypatch.setattr(denoise_controls, function, lambda: made)
+            monkeypatch.setattr(denoise_controls, function, lambda **_: made)
 
     return load
 
