@@ -14,7 +14,7 @@ from streamlit.runtime import Runtime
 
 _SWEEP_SECONDS = 5
 # Long enough for the first visitor's page to be drawn before the others are imported.
-_WARM_UP_PAUSE_SECONDS = 3
+_WARM_UP_PAUSE_SECONDS = 4
 
 
 @contextlib.asynccontextmanager

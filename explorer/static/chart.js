@@ -13,8 +13,12 @@ export default class Chart {
     this.plot.style.height = `${figure.layout.height}px`;
     this.plot.ariaLabel = description;
     this.plot.classList.toggle("clickable", clickable);
+    this.latest = figure;
+    // A chart below the fold lets the pictures on screen go first.
+    const pause = window.Plotly ? 500 : 1000;
+    if (this.plot.getBoundingClientRect().top > innerHeight) await new Promise((resume) => setTimeout(resume, pause));
     const Plotly = await loadPlotly();
-    if (!this.plot.isConnected) return;
+    if (!this.plot.isConnected || this.latest !== figure) return;
     const { data, layout } = themed(figure, this.plot);
     await Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth || 600 }, CONFIG);
     this.plot.removeAllListeners?.("plotly_click");

@@ -161,4 +161,7 @@ def downloads(comparison: Comparison) -> None:
                 icon=":material/download:",
                 on_click="ignore",
             )
-    st.code(code, wrap_lines=True, height="content" if len(code) < 2000 else 300)
+    # Drawn only when opened: the syntax highlighter's 1.5 MB would delay the first picture.
+    fold = st.expander("Show the Python", key="compare-code", on_change="rerun")
+    if fold.open:
+        fold.code(code, wrap_lines=True, height="content" if len(code) < 2000 else 300)

@@ -42,7 +42,7 @@ def one_start(browser):
     began = time.perf_counter()
     with driving.serving(stdout=subprocess.DEVNULL) as (url, _):
         page = driving.open_page(browser, url, wait=False)
-        page.wait_for_selector(".frames[data-drawn]")
+        page.wait_for_function("document.querySelector('.frames[data-drawn]')")
         times = {"From the command to the first picture": time.perf_counter() - began}
         driving.settle(page)
         times["A setting on Compare"] = np.median([draw_again(page) for _ in range(5)])
