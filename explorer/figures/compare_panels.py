@@ -57,6 +57,6 @@ def _scale(sample: Sample) -> Scale:
         if low == high:
             low, high = sample.observed.min(), sample.observed.max()
         return Scale(float(low), float(high))
-    signal = sample.observed if sample.clean is None or not sample.clean.any() else sample.clean
-    reach = 1.25 * float(np.abs(signal).max()) or 1.0
+    signal = 0.0 if sample.clean is None else float(np.abs(sample.clean).max())
+    reach = 1.25 * signal or 3 * float(np.median(np.abs(sample.observed))) or 1.0
     return Scale(-reach, reach, "diverging")

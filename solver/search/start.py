@@ -14,7 +14,8 @@ _FLIPS = 32
 def climb_from_many(ledger: Ledger, starts: int, sweeps: int) -> Steps:
     """Climb from random directions, all in one batch, with a power step in place of each SVD."""
     frames = ledger.frames
-    starts = int(np.clip(_ENTRIES_AT_ONCE // (frames.count * frames.entries), 2, starts))
+    # Each start keeps several scores for every frame, which is what counts when frames are tiny.
+    starts = int(np.clip(_ENTRIES_AT_ONCE // (frames.count * max(frames.entries, 20)), 2, starts))
     rng = np.random.default_rng(0)
     left = normalised(rng.standard_normal((starts, frames.rows)))
     right = normalised(rng.standard_normal((starts, frames.cols)))

@@ -9,7 +9,6 @@ ASSETS = Path(__file__).parents[2] / "assets"
 PICTURES = {
     "hyperplanes.png": ("/hyperplanes?apart=0.35&cell=ppmm", ".arrangement"),
     "denoise.png": ("/denoise", ".frames .panels"),
-    "compare.png": ("/", ".frames .panels"),
 }
 
 if __name__ == "__main__":
