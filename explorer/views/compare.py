@@ -43,6 +43,8 @@ def show() -> None:
         marked_label="not a face" if is_faces else "corrupted",
         opening_frame=opening_frame(sample),
     )
+    if recipe.subtract_mean and view == "reconstruction":
+        st.caption("Each picture is the mean frame plus what its method rebuilt of the rest.")
     if searching:
         return
     if note := search_note(comparison):
