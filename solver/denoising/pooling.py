@@ -16,6 +16,7 @@ _WINDOW = 11
 # How far the scatter between runs of frames may exceed what noise alone gives.
 _SLACK = 1.4
 _QUIET = 0.5
+_COVERED = 0.25
 _FARTHEST = 8
 
 
@@ -61,8 +62,10 @@ def pool_still_parts(
     doubt = variance / box_mean(witnesses, _WINDOW).clip(1)
     credit = (1 - doubt / (box_mean(bias**2, _WINDOW) + TINY)).clip(0)
     pooled = mean + noise * np.moveaxis(credit * bias, 0, -1).astype(np.float64)
-    for frame in clean:
+    for frame, wrong in zip(clean, outliers, strict=True):
         tick()
         # A brief event hardly moves a run's mean, but it stands out in its own frame.
         quiet = box_mean(departure(frame) ** 2, 5) < _QUIET * variance
+        # Under an occlusion the frame has only a guess, which the other frames' mean beats.
+        quiet |= box_mean(np.moveaxis(wrong, -1, 0).astype(np.float32), 9) > _COVERED
         np.copyto(frame, pooled, where=np.moveaxis(still & quiet, 0, -1), casting="same_kind")

@@ -10,6 +10,7 @@ from tests.scenes import (
     best_median_psnr,
     held_out_stacks,
     lettering,
+    occlude,
     psnr,
     speckle,
     spoil,
@@ -174,3 +175,9 @@ def test_repeated_frames_do_not_hide_the_noise(still, rng):
 def test_a_masked_area_does_not_hide_the_noise(still, rng):
     keep = np.arange(64) >= 36
     assert psnr(still * keep, denoise(grainy(still, rng) * keep)) > 37
+
+
+def test_occlusions_in_a_long_still_stack_are_filled_from_all_its_frames(rng):
+    clean = np.repeat(data.camera()[None, 100:164, 200:264] / 255, 200, axis=0)
+    noisy = occlude(clean, rng)
+    assert psnr(clean, denoise(noisy)) > psnr(clean, np.median(noisy, axis=0)) - 1
