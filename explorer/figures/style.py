@@ -7,10 +7,8 @@ from typing import Any
 # cost tens of milliseconds a chart on every run, so the tests validate the dicts through them.
 Figure = dict[str, Any]
 
-# The browser puts the theme's colours in place of these, so a figure suits light and dark alike.
+# The browser puts the theme's colour in place of this, so a figure suits light and dark alike.
 TEXT = "var(--st-text-color)"
-BACKGROUND = "var(--st-background-color)"
-BORDER = "var(--st-border-color)"
 
 MUTED = "#8591a3"
 OUTLIER = "#d6336c"
