@@ -11,19 +11,25 @@ function decode(base64) {
 }
 
 export class FramePanel {
-  constructor(panel, viewer) {
-    Object.assign(this, { panel, viewer, offset: null });
+  constructor(viewer, wipes) {
+    this.viewer = viewer;
+    this.canvas = make("canvas", { role: "img" });
+    this.stage = make("div", { className: "stage" }, this.canvas);
+    [this.title, this.note] = [make("b"), make("small")];
+    this.element = make("figure", {}, this.title, this.stage, this.note);
+    if (wipes) this.addWipe();
+  }
+
+  receive(panel) {
+    Object.assign(this, { panel, offset: null });
     this.layers = [panel.pixels, panel.wipeFrom].filter(Boolean).map((base64) => ({
       bytes: decode(base64),
-      image: make("canvas", { width: viewer.cols, height: viewer.rows }),
+      image: make("canvas", { width: this.viewer.cols, height: this.viewer.rows }),
     }));
-    this.canvas = make("canvas", { role: "img", ariaLabel: panel.title });
-    this.stage = make("div", { className: "stage" }, this.canvas);
-    this.note = make("small", {}, panel.note);
-    const title = make("b", { title: panel.title }, panel.title);
-    if (panel.colour) title.prepend(make("span", { className: "chip", style: `background:${panel.colour}` }));
-    this.element = make("figure", {}, title, this.stage, this.note);
-    if (panel.wipeFrom) this.addWipe();
+    this.canvas.ariaLabel = this.title.title = this.title.textContent = panel.title;
+    if (panel.colour) this.title.prepend(make("span", { className: "chip", style: `background:${panel.colour}` }));
+    this.note.textContent = panel.note;
+    this.wipeLabels?.forEach((label, side) => (label.textContent = panel.wipeLabels[side]));
   }
 
   addWipe() {
@@ -39,8 +45,8 @@ export class FramePanel {
       if (this.handle.hasPointerCapture(event.pointerId)) move((event.clientX - box.left) / box.width);
     };
     this.handle.onkeydown = ({ key }) => move(viewer.wipe + ({ ArrowLeft: -0.05, ArrowRight: 0.05 }[key] ?? 0));
-    const [before, after] = this.panel.wipeLabels;
-    this.stage.append(this.handle, make("em", { className: "before" }, before), make("em", { className: "after" }, after));
+    this.wipeLabels = ["before", "after"].map((className) => make("em", { className }));
+    this.stage.append(this.handle, ...this.wipeLabels);
   }
 
   // Paints the frame at `offset` in the received window, at its own size.

@@ -11,6 +11,9 @@ export default class FrameViewer {
   constructor(element, send) {
     Object.assign(this, { element, send, wipe: 0.5, pointer: null, panels: [], sent: [] });
     element.className = "frames";
+    // Parts stay in the page while they fit the data. Taking one out would end a click or a drag on it.
+    [this.bar, this.grid, this.footer] = ["bar", "panels", "footer"].map((className) => make("div", { className }));
+    element.append(this.bar, this.grid, this.footer);
     this.observer = new ResizeObserver(() => this.arrange());
     this.observer.observe(element);
   }
@@ -25,19 +28,25 @@ export default class FrameViewer {
     this.data = data;
     [this.count, this.rows, this.cols] = data.shape;
     this.marked = new Set(data.marked);
-    this.panels = data.panels.map((panel) => new FramePanel(panel, this));
-    this.panels.forEach(({ canvas }) => this.listen(canvas));
-    this.grid = make("div", { className: "panels" }, ...this.panels.map((panel) => panel.element));
+    this.buildPanels();
     this.buildBar();
-    this.element.replaceChildren(this.bar, this.grid, this.footer());
-    this.focused?.isConnected && this.focused.focus({ preventScroll: true });
+    this.buildFooter();
     this.show(this.received(this.frame) ? this.frame : data.frame);
     this.arrange();
   }
 
-  // The bar is kept while it still fits the data, so that a drag or the keyboard's focus survives.
+  buildPanels() {
+    const wipes = this.data.panels.map(({ wipeFrom }) => Boolean(wipeFrom));
+    if (String(wipes) !== this.panelSignature) {
+      this.panelSignature = String(wipes);
+      this.panels = wipes.map((wipe) => new FramePanel(this, wipe));
+      this.panels.forEach(({ canvas }) => this.listen(canvas));
+      this.grid.replaceChildren(...this.panels.map((panel) => panel.element));
+    }
+    this.panels.forEach((panel, index) => panel.receive(this.data.panels[index]));
+  }
+
   buildBar() {
-    this.focused = this.bar?.contains(document.activeElement) ? document.activeElement : null;
     const signature = JSON.stringify([this.count, this.data.marked]);
     if (signature === this.barSignature) return;
     this.barSignature = signature;
@@ -51,14 +60,14 @@ export default class FrameViewer {
       button("−", "Zoom out", () => this.zoomBy(0.5)),
       button("+", "Zoom in (or double-click, or Ctrl and scroll); then drag to move", () => this.zoomBy(2)),
       button("Fit", "Show the whole frame", () => this.zoomBy(0)));
-    this.bar = make("div", { className: "bar" }, ...(this.count > 1 ? [this.playButton, this.picker.element] : []), zoom);
+    this.bar.replaceChildren(...(this.count > 1 ? [this.playButton, this.picker.element] : []), zoom);
   }
 
-  footer() {
+  buildFooter() {
     this.caption = make("span", { className: "caption" });
     const scales = new Map(this.data.panels.map(({ scale }) => [JSON.stringify(scale), scale]));
     const key = this.marked.size ? [make("span", { className: "key" }, this.data.markedLabel)] : [];
-    return make("div", { className: "footer" }, this.caption, ...key, ...[...scales.values()].map(legend));
+    this.footer.replaceChildren(this.caption, ...key, ...[...scales.values()].map(legend));
   }
 
   received(frame) {

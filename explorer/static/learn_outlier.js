@@ -20,7 +20,7 @@ const stroke = (name) => ({ stroke: COLOURS[name], "stroke-dasharray": name === 
 
 export default class Outlier {
   constructor(element, send) {
-    Object.assign(this, { link: new Link(send), motion: new Motion(), scenery: svg("g") });
+    Object.assign(this, { link: new Link(send), motion: new Motion(), scenery: svg("g", { class: "scenery" }) });
     this.handle = svg(
       "g",
       { class: "handle", tabindex: 0, role: "application", "aria-label": "The outlier. Drag it, or use the arrow keys." },

@@ -1,8 +1,12 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser import driving
+
+# Only a failing test waits this long. A passing one may share two cores with a long search.
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 WIDE = {"width": 1280, "height": 720}
 PHONE = {"width": 390, "height": 844}
+SOME_FRAMES = "async () => { for (const _ of Array(6)) await new Promise(requestAnimationFrame) }"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _QUIET = [
     "--disable-background-networking",
@@ -81,10 +82,16 @@ def settle(page, timeout=60):
         page.wait_for_function(_SETTLED, timeout=1000 * timeout)
 
 
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 def open_page(browser, url, *, viewport=WIDE, dark=False, wait=True, **options):
     """Open `url` as a new visitor. `page.problems` collects script errors and outside requests."""
     scheme = "dark" if dark else "light"
     page = browser.new_context(viewport=viewport, color_scheme=scheme, **options).new_page()
+    page.set_default_timeout(60_000)
     page.problems = []
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     local = ("http://127.0.0.1", "blob:", "data:", "file:")

@@ -45,7 +45,7 @@ def test_an_upload_is_freed_after_its_visitor_leaves(browser, tmp_path):
     with driving.serving([*command, *options], port, stdout=subprocess.DEVNULL) as (url, server):
         page = driving.open_page(browser, f"{url}/?data=upload")
         page.locator("input[type=file]").set_input_files(tmp_path / "big.npy")
-        page.get_by_text("no errors are scored").wait_for(timeout=60_000)
+        page.get_by_text("no errors are scored").wait_for()
         loaded = megabytes(server)
         page.context.close()
         eventually(lambda: megabytes(server) < loaded - 100)

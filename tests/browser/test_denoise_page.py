@@ -38,12 +38,12 @@ def test_the_download_is_what_the_command_on_the_page_gives(visit, tmp_path, mon
 
     page = visit("/denoise?mode=clean&strength=1.2", wait=False)
     page.locator("input[type=file]").set_input_files(tmp_path / "my stack.tif")
-    expect(page.get_by_text("A crop of your images")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("A crop of your images")).to_be_visible()
     settle(page)
     expect(page.get_by_test_id("stMain")).not_to_contain_text("dB")
     page.get_by_role("button", name="Clean at full size").click()
-    with page.expect_download(timeout=60_000) as download:
-        page.get_by_role("button", name="Download the cleaned stack").click(timeout=60_000)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the cleaned stack").click()
     download.value.save_as(tmp_path / "downloaded.tif")
     downloaded = read_stack(tmp_path / "downloaded.tif").frames
     assert downloaded.dtype == np.uint16

@@ -14,12 +14,11 @@ from explorer.analysis.arrangement.presets import PRESETS
 from explorer.analysis.arrangement.scene import scene_of_normals
 from explorer.analysis.arrangement.wording import code, symbols
 from explorer.figures.arrangement.zonotope import vertices
-from tests.browser.driving import PHONE, open_page, settle
+from tests.browser.driving import PHONE, SOME_FRAMES, centre, open_page, settle
 
 NORMALS = PRESETS["paper"].normals
 SCENE = scene_of_normals(NORMALS)
 CODES = [code(signs) for signs in SCENE.geometry.signs]
-PATIENCE = 15_000
 
 # The matrices with which WebGL really drew, so the page's own idea of its camera is not trusted.
 _MATRICES = """(kind) => {
@@ -28,11 +27,10 @@ _MATRICES = """(kind) => {
     const { projection, view, model } = glplot.cameraParams;
     return [[projection, view, model].map((matrix) => [...matrix]), dataScale];
 }"""
-_SOME_FRAMES = "async () => { for (const _ of Array(6)) await new Promise(requestAnimationFrame) }"
 
 
 def transform(page, kind="cells"):
-    page.evaluate(_SOME_FRAMES)
+    page.evaluate(SOME_FRAMES)
     matrices, scale = page.evaluate(_MATRICES, kind)
     projection, view, model = (np.reshape(matrix, (4, 4)).T for matrix in matrices)
     return projection @ view @ model @ np.diag([*scale, 1])
@@ -60,11 +58,11 @@ def expect_selected(page, index):
 
 
 def expect_in_url(page, pattern):
-    expect(page).to_have_url(re.compile(pattern), timeout=PATIENCE)
+    expect(page).to_have_url(re.compile(pattern))
 
 
 def expect_words(page, text):
-    expect(page.get_by_text(text).first).to_be_visible(timeout=PATIENCE)
+    expect(page.get_by_text(text).first).to_be_visible()
 
 
 def press(page, name):
@@ -127,8 +125,7 @@ def test_the_picture_follows_an_edit_and_keeps_its_camera(visit):
     assert not np.allclose(camera, opening, atol=1e-2)
 
     entries = page.evaluate("history.length")
-    box = page.get_by_label("Tilt").bounding_box()
-    drag(page, (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2), (30, 0), release=False)
+    drag(page, centre(page.get_by_label("Tilt")), (30, 0), release=False)
     expect_words(page, "so only 14 of the 16")
     assert "planes=shared" in page.url
     page.mouse.up()

@@ -4,9 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from explorer.analysis.learn import landscape, outlier, signs
-from tests.browser.driving import PHONE, settle
-
-expect.set_options(timeout=20_000)
+from tests.browser.driving import PHONE, centre, settle
 
 
 def parameters(page):
@@ -15,11 +13,6 @@ def parameters(page):
 
 def place(page):
     return [float(part) for part in parameters(page)["outlier"].split(",")]
-
-
-def centre(locator):
-    box = locator.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def takeaway(page):

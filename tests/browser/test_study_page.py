@@ -9,8 +9,6 @@ from explorer.analysis.study import findings
 from explorer.analysis.study.store import stored_study
 from tests.browser.driving import PHONE, settle
 
-expect.set_options(timeout=20_000)
-
 _PLACE = """([key, name, index]) => {
     const plot = document.querySelector(`.st-key-${key} .chart`);
     const { xaxis, yaxis } = plot._fullLayout;

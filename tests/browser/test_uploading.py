@@ -48,14 +48,14 @@ def test_a_folder_survives_a_page_change_and_a_bad_upload(page):
     page.get_by_text("Choose a whole folder").click()
     folder_input = page.locator("input[webkitdirectory]")
     folder_input.set_input_files(FILES / "png-unpadded-numbers")
-    expect(page.get_by_text("12 frames")).to_be_visible(timeout=20_000)
+    expect(page.get_by_text("12 frames")).to_be_visible()
     page.get_by_role("link", name="second").click()
     driving.settle(page)
     folder_input.set_input_files(FILES / "refuse-truncated-png")
-    expect(page.get_by_role("alert")).to_contain_text("img_03.png", timeout=20_000)
+    expect(page.get_by_role("alert")).to_contain_text("img_03.png")
     expect(page.get_by_text("12 frames")).to_be_visible()
     page.get_by_role("button", name="Leave it out").first.click()
-    expect(page.get_by_text("4 frames")).to_be_visible(timeout=20_000)
+    expect(page.get_by_text("4 frames")).to_be_visible()
 
 
 def test_a_name_full_of_markup_is_shown_as_written(page):
@@ -63,6 +63,6 @@ def test_a_name_full_of_markup_is_shown_as_written(page):
     file = {"name": name, "mimeType": "image/png", "buffer": picture(noise(4, 5))}
     page.locator("input[type=file]").set_input_files([file, file | {"name": "z.png"}])
     order = page.locator("p", has_text="by name")
-    expect(order).to_be_visible(timeout=20_000)
+    expect(order).to_be_visible()
     assert name in order.inner_text().replace("\u2060", "")
     assert order.locator("*").count() == 0
