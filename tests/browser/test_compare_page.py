@@ -1,5 +1,6 @@
 import numpy as np
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from explorer.stacks import write_stack
 from tests.browser.driving import PHONE, settle
@@ -40,8 +41,8 @@ def test_zoom_is_shared_and_survives_a_setting(visit):
 
 def test_a_long_search_shows_progress_and_stops(visit):
     page = visit("/?frames=80&signal=0&time_limit=120", wait=False, viewport=PHONE)
-    expect(page.get_by_text("best answer so far is within")).to_be_visible(timeout=30_000)
-    expect(page.locator(".frames figure")).to_have_count(9, timeout=30_000)
+    expect(page.get_by_text("best answer so far is within")).to_be_visible()
+    expect(page.locator(".frames figure")).to_have_count(9)
     page.get_by_role("button", name="Stop").click()
     settle(page)
     expect(page.get_by_text("Stopped after").first).to_be_visible()
@@ -52,10 +53,27 @@ def test_an_upload_is_decomposed_downloaded_and_seen_by_nobody_else(visit, tmp_p
     write_stack(tmp_path / "mine.tif", frames)
     page = visit("/?data=upload")
     page.locator("input[type=file]").set_input_files(tmp_path / "mine.tif")
-    expect(page.get_by_text("no errors are scored")).to_be_visible(timeout=30_000)
+    expect(page.get_by_text("no errors are scored")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Factors and reconstructions").click()
     saved = np.load(download.value.path())
     assert np.array_equal(saved["observed"], frames)
     assert np.isclose(saved["objective"], np.linalg.norm(frames.sum(axis=0), 2))
     assert "mine.tif" not in visit("/?data=upload").inner_text("body")
+
+
+def test_a_slow_run_offers_no_second_stop(visit):
+    def never_finish(socket):
+        def pass_on(message):
+            news = ForwardMsg.FromString(message)
+            status = news.session_status_changed
+            if status.script_is_running or not news.HasField("session_status_changed"):
+                socket.send(message)
+
+        socket.connect_to_server().on_message(pass_on)
+
+    page = visit()
+    page.route_web_socket("**/stream", never_finish)
+    page.reload()
+    expect(page.get_by_test_id("stStatusWidgetRunningIcon")).to_be_visible()
+    assert page.get_by_role("button", name="Stop").count() == 0
