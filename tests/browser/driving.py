@@ -9,6 +9,7 @@ import sys
 import time
 
 from playwright.sync_api import sync_playwright
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 WIDE = {"width": 1280, "height": 720}
 PHONE = {"width": 390, "height": 844}
@@ -65,10 +66,21 @@ def _listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+# A busy server can take a while to say that it is running the page. Until then the page looks idle.
+_NOTE_REQUESTS = f"""{{
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {{
+        if (message[0] >> 3 === {BackMsg.RERUN_SCRIPT_FIELD_NUMBER}) {{
+            window.unanswered = true;
+            this.addEventListener('message', () => (window.unanswered = false), {{ once: true }});
+        }}
+        send.call(this, message);
+    }};
+}}"""
 _SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const parts = [...document.querySelectorAll('.stBidiComponent')];
-    return app?.dataset.testScriptState === 'notRunning'
+    return !window.unanswered && app?.dataset.testScriptState === 'notRunning'
         && document.querySelector('[data-testid=stMain] h1')
         && !document.querySelector('[class*=st-key-stop-], [data-testid=stSkeleton]')
         && parts.every((part) => part.querySelector('[data-drawn]'));
@@ -92,6 +104,7 @@ def open_page(browser, url, *, viewport=WIDE, dark=False, wait=True, **options):
     scheme = "dark" if dark else "light"
     page = browser.new_context(viewport=viewport, color_scheme=scheme, **options).new_page()
     page.set_default_timeout(60_000)
+    page.add_init_script(_NOTE_REQUESTS)
     page.problems = []
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     local = ("http://127.0.0.1", "blob:", "data:", "file:")
