@@ -71,7 +71,8 @@ def _picker(desk: UploadDesk) -> None:
     key = f"upload-files-{st.session_state.get(_ROUND, 0)}"
 
     def take() -> None:
-        if files := st.session_state.get(key):
+        # A click while the files are being read sends the box's value again, with them released.
+        if files := [f for f in st.session_state.get(key) or [] if isinstance(f, UploadedFile)]:
             desk.wanted = Reading(tuple(map(_own_copy, files)))
             _release(files)
             # A new key empties the box. Left full, it would add the next stack to this one.

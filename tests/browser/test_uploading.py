@@ -11,12 +11,15 @@ from tests.explorer.stacks.making import noise, picture
 
 FILES = Path(__file__).parents[1] / "explorer" / "stacks" / "files"
 SCRIPT = """
+import time
 import streamlit as st
 from explorer.widgets.uploader import upload_panel
 
 def first():
     st.title("Frames")
     upload_panel()
+    while "linger" in st.query_params and st.session_state["upload-desk"].failure:
+        time.sleep(0.05)
 
 def second():
     first()
@@ -54,6 +57,15 @@ def test_a_folder_survives_a_page_change_and_a_bad_upload(page):
     folder_input.set_input_files(FILES / "refuse-truncated-png")
     expect(page.get_by_role("alert")).to_contain_text("img_03.png")
     expect(page.get_by_text("12 frames")).to_be_visible()
+    page.get_by_role("button", name="Leave it out").first.click()
+    expect(page.get_by_text("4 frames")).to_be_visible()
+
+
+def test_a_click_before_the_reading_run_has_ended(page, url):
+    page.goto(f"{url}/?linger=1")
+    page.locator("input[type=file]").set_input_files(
+        sorted((FILES / "refuse-truncated-png").glob("*.png"))
+    )
     page.get_by_role("button", name="Leave it out").first.click()
     expect(page.get_by_text("4 frames")).to_be_visible()
 
