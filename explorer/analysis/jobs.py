@@ -25,7 +25,8 @@ class Lanes:
 
     A job that finds them taken gets a short turn in an express lane, so that work of a few
     milliseconds never queues behind others. If that turn is not enough, the job drops
-    what it did, which frees its memory, and queues.
+    what it did, which frees its memory, and queues. The turn is counted in the job's own
+    processor time, since on a busy server even the quickest work is slow by the clock.
     """
 
     def __init__(self, jobs: int = 2, express_jobs: int = 2, express_seconds: float = 0.5):
@@ -100,7 +101,7 @@ class Job(Generic[T]):
         self.latest = update
         if self.stopped:
             raise StopIteration
-        if time.monotonic() > self._turn_ends and self.place:
+        if time.thread_time() > self._turn_ends and self.place:
             self._overran = True
             raise StopIteration
 
@@ -131,7 +132,7 @@ class Job(Generic[T]):
 
     def _attempt(self, work: Callable[[Report], T], seconds: float) -> bool:
         self.state, self._overran = State.RUNNING, False
-        self._turn_ends = time.monotonic() + seconds
+        self._turn_ends = time.thread_time() + seconds
         try:
             self.result = work(self._report)
         except StopIteration:

@@ -1,5 +1,6 @@
 import csv
 import io
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -33,6 +34,25 @@ def uploaded(tmp_path, monkeypatch):
     name = 'it\'s "mine".tif'
     write_stack(name, np.random.default_rng(0).integers(0, 256, (6, 64, 70, 3), dtype=np.uint8))
     return make_upload(read_stack(name), [name], size=WorkingSize((0, 64), (3, 67), 2))
+
+
+def test_a_busy_server_does_not_cut_a_quick_first_look_short():
+    stalled = set()
+
+    def stall(update):
+        if update.method in {"exact", "l1_pca"} - stalled:
+            stalled.add(update.method)
+            time.sleep(0.3)
+
+    results = first_look(OPENING, stall).results
+    assert len(stalled) == 2 and {results[name].status for name in stalled} == {"optimal"}
+
+
+def test_a_first_look_leaves_a_hard_search_open():
+    hard = Recipe(Generated(solver.Model(frames=80, signal_variance=0), 0), time_limit=120)
+    first = first_look(hard, lambda _: None)
+    assert first.main.status == first.results["l1_pca"].status == "time_limit"
+    assert first.main.upper_bound > first.main.objective
 
 
 def test_it_opens_where_least_squares_fails():

@@ -30,12 +30,15 @@ def test_stop_keeps_the_partial_result():
 
 
 def test_long_jobs_queue_in_order_while_short_ones_pass():
-    lanes = Lanes(jobs=1, express_seconds=0.02)
-    first, second, third = (Job(key, endless, lanes) for key in range(3))
+    lanes = Lanes(jobs=1, express_seconds=0.001)
+    turns = []
+    first = Job(0, endless, lanes)
+    second, third = (
+        Job(key, lambda report: turns.append(1) or endless(report), lanes) for key in (1, 2)
+    )
     short = Job("short", lambda report: 7, lanes)
     assert short.wait(20) and short.result == 7
-    time.sleep(0.1)
-    eventually(lambda: second.state is third.state is State.WAITING)
+    eventually(lambda: len(turns) == 2 and second.state is third.state is State.WAITING)
     assert (first.place, second.place, third.place) == (0, 1, 2)
     assert second.result is None
     first.cancel()
@@ -44,6 +47,18 @@ def test_long_jobs_queue_in_order_while_short_ones_pass():
     third.stop()
     assert third.wait(20) and third.result == 1
     second.cancel()
+
+
+def test_time_that_others_take_does_not_use_up_a_short_turn():
+    def starved(report):
+        time.sleep(0.1)
+        report("nearly there")
+        return 7
+
+    lanes = Lanes(jobs=1, express_seconds=0.05)
+    hog, job = Job("hog", endless, lanes), Job("starved", starved, lanes)
+    assert job.wait(20) and job.result == 7
+    hog.cancel()
 
 
 def test_a_cancelled_job_never_starts_its_work():

@@ -1,7 +1,8 @@
 """Runs every method on one stack."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ Result = solver.TuckerResult | solver.PcaResult
 
 # L1-PCA is a second hard search, and not the one that the visitor came to watch.
 _L1_PCA_SHARE = 0.2
-_FIRST_LOOK_SECONDS = 0.25
+_FIRST_LOOK_SECONDS = {"exact": 0.18, "l1_pca": 0.05}
 
 
 @dataclass(frozen=True)
@@ -71,16 +72,16 @@ class Comparison:
 
 def first_look(recipe: Recipe, report: Report) -> Comparison:
     """Run every method, giving the searches only a moment. That is enough for most stacks."""
-    return _compare(recipe, recipe.source.build(), _FIRST_LOOK_SECONDS, report, None)
+    return _compare(recipe, recipe.source.build(), report, None)
 
 
 def full_search(first: Comparison, report: Report) -> Comparison:
     """Give the searches that a first look left open their whole time limit."""
-    return _compare(first.recipe, first.sample, first.recipe.time_limit, report, first)
+    return _compare(first.recipe, first.sample, report, first)
 
 
 def _compare(
-    recipe: Recipe, sample: Sample, limit: float, report: Report, earlier: Comparison | None
+    recipe: Recipe, sample: Sample, report: Report, earlier: Comparison | None
 ) -> Comparison:
     """After a stop, each method that is left hands in its first answer."""
     mean = sample.observed.mean(axis=0) if recipe.subtract_mean else np.zeros((1, 1))
@@ -92,11 +93,13 @@ def _compare(
             history.append(state)
         report(Update(name, tuple(history), len(stack)))
 
-    runs = _runs(stack, recipe, limit)
+    runs = _runs(stack, recipe)
     results: dict[str, Result] = {}
     # The searches go last, so that stopping them leaves the quick methods finished.
-    for name in sorted(runs, key=lambda name: name in ("exact", "l1_pca")):
-        if earlier is not None and earlier.results[name].status is not solver.Status.TIME_LIMIT:
+    for name in sorted(runs, key=lambda name: name in _FIRST_LOOK_SECONDS):
+        if earlier is None and name in _FIRST_LOOK_SECONDS:
+            results[name] = _glance(runs[name], _FIRST_LOOK_SECONDS[name], partial(watch, name))
+        elif earlier is not None and earlier.results[name].status is not solver.Status.TIME_LIMIT:
             results[name] = earlier.results[name]
         else:
             results[name] = runs[name](progress=partial(watch, name))
@@ -120,9 +123,26 @@ def _compare(
     return Comparison(recipe, sample, mean, results, errors, tuple(history), scores, true_factors)
 
 
-def _runs(stack: Floats, recipe: Recipe, limit: float) -> dict[str, Callable[..., Result]]:
+def _glance(search: Callable[..., Result], seconds: float, report: Report) -> Result:
+    """Run a search until its first report after this much of the processor's time.
+
+    By the clock, a busy server would cut the quickest search short and queue it behind long ones.
+    """
+    ends, ran_out = time.thread_time() + seconds, False
+
+    def progress(state: solver.Progress) -> None:
+        nonlocal ran_out
+        report(state)
+        if ran_out := time.thread_time() > ends:
+            raise StopIteration
+
+    result = search(progress=progress)
+    return replace(result, status=solver.Status.TIME_LIMIT) if ran_out else result
+
+
+def _runs(stack: Floats, recipe: Recipe) -> dict[str, Callable[..., Result]]:
     """Return the methods in the page's order, each waiting for its `progress`."""
-    rank = recipe.rank
+    rank, limit = recipe.rank, recipe.time_limit
     runs: dict[str, Callable[..., Result]] = {
         "exact": partial(solver.exact, stack, recipe.search, limit),
         "l1_tucker2": partial(solver.l1_tucker2, stack, rank),
