@@ -82,3 +82,14 @@ def neighbour_range(block: Block) -> tuple[Block, Block]:
         return np.asarray(pick(pick(row[..., :-2, :], row[..., 2:, :]), beside[..., 1:-1, :]))
 
     return extreme(np.minimum), extreme(np.maximum)
+
+
+def label(mask: Mask) -> tuple[NDArray[np.int32], int]:
+    """Number the blobs of each frame from 1, and count them."""
+    # Imported late, as it takes longer than all the rest of `import solver`.
+    from scipy import ndimage
+
+    within_frame = np.zeros((3,) * 4, bool)
+    within_frame[1, 1] = True
+    labels, count = ndimage.label(mask, within_frame)
+    return np.asarray(labels, dtype=np.int32), int(count)

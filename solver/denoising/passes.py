@@ -1,6 +1,7 @@
 """The passes that clean one block: align, find the outliers, fill them in, shrink the noise."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import cycle, islice
 
@@ -17,6 +18,7 @@ from solver.denoising.filters import (
     median_of_other_frames,
     spatial_median,
 )
+from solver.denoising.flicker import find_flicker
 from solver.denoising.noise import is_starved, measure_noise
 from solver.denoising.patches import find_holes, find_static, find_strays, find_visitors
 from solver.denoising.shrinkage import keep_large, keep_outstanding, shrink, wiener
@@ -75,6 +77,11 @@ def clean_block(
     tick()
     # Frames with wild values tend to have as many milder ones.
     census = take_census(block, smooth, difference, patches, certain).at_least(hot_share)
+    flicker, static = find_flicker(block, certain)
+    if flicker.any():
+        estimate = np.where(flicker | static, frame_median(block), estimate)
+        certain, patches = certain | flicker, patches | static
+        census = replace(census, possible=census.possible | static)
     chance = np.maximum(_first_suspects(block, estimate, patches) * census.possible, certain)
 
     def filled() -> Block:

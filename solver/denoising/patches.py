@@ -5,7 +5,7 @@ Inside a patch the neighbouring pixels are wrong too, so only the other frames c
 
 import numpy as np
 
-from solver.denoising.filters import TINY, Block, Mask, box_mean, frame_median
+from solver.denoising.filters import TINY, Block, Mask, box_mean, frame_median, label
 
 # Next-door pixels of static differ as much as distant ones (1). In fine texture it is about 0.5.
 _WHITE = 0.8
@@ -31,11 +31,7 @@ def find_static(block: Block, difference: Block) -> Mask:
     if not rough.any():
         return rough
 
-    from scipy import ndimage
-
-    within_frame = np.zeros((3,) * 4, bool)
-    within_frame[1, 1] = True
-    labels, count = ndimage.label(rough, within_frame)
+    labels, count = label(rough)
     inside = labels[rough]
 
     # A few pixels can look patternless by chance, as the peak of a blinking spot does.

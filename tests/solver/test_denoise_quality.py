@@ -6,6 +6,7 @@ from scipy import ndimage
 from skimage import data
 
 from solver.denoising import denoise, separate_noise
+from solver.denoising.flicker import find_flicker
 from tests.scenes import (
     best_median_psnr,
     held_out_stacks,
@@ -139,6 +140,34 @@ def test_static_among_salt_and_pepper_is_filled_from_the_other_frames(still, rng
     noisy = speckle(still, rng)
     noisy[4, corner : corner + 22, corner : corner + 22] = rng.integers(0, 2, (22, 22))
     assert psnr(still[4], denoise(noisy)[4]) > 32
+
+
+@pytest.mark.parametrize("side", [4, 6, 10])
+def test_small_patches_of_static_in_a_still_scene(still, rng, side):
+    noisy = still + rng.normal(0, 0.03, still.shape)
+    for frame in noisy[::2]:
+        top, left = rng.integers(0, 64 - side, 2)
+        frame[top : top + side, left : left + side] = rng.random((side, side))
+    assert gain(still, noisy) > 1
+
+
+@pytest.mark.parametrize("side", [16, 24, 32])
+def test_occlusions_in_small_still_frames(rng, side):
+    clean = np.array([data.grass()[:side, :side] / 255] * 14)
+    assert gain(clean, occlude(clean, rng)) > 0
+
+
+@pytest.mark.parametrize("thing", ["stars", "moving print", "caption"])
+def test_real_things_in_a_still_scene_do_not_flicker(still, rng, thing):
+    shown = np.zeros(still.shape)
+    if thing == "stars":
+        shown = ndimage.gaussian_filter(3.0 * (rng.random(still.shape) < 0.004), (0, 0.8, 0.8))
+    for index in {"stars": [], "moving print": range(10), "caption": [4, 5]}[thing]:
+        corner = 4 + 4 * index * (thing == "moving print")
+        shown[index, corner:, corner:][:12, :20] = 1 - lettering(0, smooth=False)[:12, :20]
+    block = (still + shown + rng.normal(0, 0.01, still.shape))[:, None].astype(np.float32)
+    flicker, _ = find_flicker(block, np.zeros(block.shape, bool))
+    assert shown[flicker[:, 0]].sum() < 0.02 * shown.sum()
 
 
 def test_a_stray_frame_is_replaced_and_reported(still, rng):
