@@ -15,6 +15,7 @@ from explorer.stacks.errors import StackError, blaming, damaged
 from explorer.stacks.names import family, is_preview, is_stray, natural_key, promises_pictures
 from explorer.stacks.signatures import CAMERA_RAW, HEAD_BYTES, Format, Unsupported, identify
 from explorer.stacks.survey import Report
+from explorer.stacks.zip_sizes import check_unbounded_members
 
 Input = str | os.PathLike[str] | IO[bytes]
 Opener = Callable[[], IO[bytes]]
@@ -202,10 +203,12 @@ class _Finder:
             if any(member.flag_bits & 1 for member in members):
                 raise StackError(source.name, "the ZIP is encrypted", "Unpack it with its password")
             if _is_npz(source.name, [member.filename for member in members]):
+                check_unbounded_members(source.name, archive)
                 self._sources.append(replace(source, format=Format.NPZ))
                 return
             self._unpacked += sum(member.file_size for member in members)
             limits.check_bytes(source.name, self._unpacked)
+            check_unbounded_members(source.name, archive)
             self._held.enter_context(opened.pop_all())
         for member in members:
             name = prefix + member.filename.replace("\\", "/")

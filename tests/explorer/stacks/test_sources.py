@@ -1,8 +1,10 @@
 """Folders, ZIPs and uploads: the order of files, and what is left out."""
 
 import os
+import struct
 import subprocess
 import sys
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -13,6 +15,7 @@ from tests.explorer.stacks.making import (
     archive,
     assert_frames,
     noise,
+    npy,
     picture,
     read,
     read_files,
@@ -85,6 +88,23 @@ def test_zips_inside_zips(method):
     loaded = read(archive({"2.zip": inner, "1.png": FILES["f1.png"]}, method))
     assert_frames(loaded, FRAMES)
     assert loaded.names[2] == "2.zip/a/f10.png"
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+@pytest.mark.parametrize("name", ["a.npz", "a.zip"])
+def test_a_zip_that_understates_a_size_is_refused_in_little_memory(method, name):
+    honest = npy(np.zeros((3, 3000, 3000), np.uint8))
+    members = {"a.npy": honest, "notes.txt": b"hello"}
+    sizes = (struct.pack("<I", size) for size in (len(honest), 5000))
+    lying = archive(members, method).replace(*sizes)
+    tracemalloc.start()
+    try:
+        with pytest.raises(StackError, match="damaged"):
+            read_files({name: lying})
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < len(honest) / 2
 
 
 def test_paths_in_a_zip_are_only_names(tmp_path, monkeypatch):
