@@ -4,13 +4,16 @@ import io
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from explorer.analysis.upload import Upload, WorkingSize, make_upload
+from explorer.analysis.upload_room import ROOM
 from explorer.stacks import AmbiguousStackError, StackError, read_stack
 from explorer.stacks.choices import Choice
+from explorer.stacks.limits import also_checking
 from explorer.stacks.names import printable
 from explorer.stacks.pixels import Pixels, stretch
 
@@ -65,13 +68,27 @@ class UploadDesk:
         with self._lock:
             wanted, upload = self.wanted, self.upload
             if isinstance(wanted, Reading):
-                self._read(wanted)
+                try:
+                    with also_checking(partial(ROOM.reserve, self)):
+                        self._read(wanted)
+                finally:
+                    ROOM.settle(self, self._bytes_held())
             elif wanted is not None and upload is not None:
                 self.upload = make_upload(
                     upload.loaded, upload.file_names, upload.read_options, wanted
                 )
             if self.wanted is wanted:
                 self.wanted = None
+
+    def forget(self) -> None:
+        with self._lock:
+            self.upload, self.reading, self.guessed = None, Reading(()), ()
+            self.failure = self.wanted = None
+            ROOM.settle(self, 0)
+
+    def _bytes_held(self) -> int:
+        frames = 0 if self.upload is None else self.upload.loaded.frames.nbytes
+        return frames + sum(file.seek(0, io.SEEK_END) for file in self.reading.files)
 
     def _read(self, reading: Reading) -> None:
         options = dict(reading.answers)

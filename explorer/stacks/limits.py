@@ -1,5 +1,9 @@
 """The most that one stack may hold. All are checked from headers, before decoding."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from explorer.stacks.errors import StackError
 
 MAX_DECODED_BYTES = 2 * 2**30
@@ -7,6 +11,19 @@ MAX_FRAME_PIXELS = 128_000_000
 MAX_FRAMES = 20_000
 MAX_ENTRIES = 50_000
 MAX_ZIP_DEPTH = 3
+
+SizeCheck = Callable[[str, int], None]
+_further_check: ContextVar[SizeCheck] = ContextVar("further_check", default=lambda name, size: None)
+
+
+@contextmanager
+def also_checking(check: SizeCheck) -> Iterator[None]:
+    """Let `check(name, bytes)` refuse, before decoding, sizes that are within the fixed limit."""
+    token = _further_check.set(check)
+    try:
+        yield
+    finally:
+        _further_check.reset(token)
 
 
 def check_bytes(name: str, size: int) -> None:
@@ -17,6 +34,7 @@ def check_bytes(name: str, size: int) -> None:
             f"and the limit is {byte_text(MAX_DECODED_BYTES)}",
             "Use fewer frames, or crop or scale them first",
         )
+    _further_check.get()(name, size)
 
 
 def check_frame_size(name: str, rows: int, columns: int) -> None:

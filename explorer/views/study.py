@@ -28,14 +28,14 @@ def show() -> None:
         st.info("Choose at least one method in the sidebar.")
         return
     if job is None and stored is None:
-        job = ensure_job(_SLOT, plan, plan.run, long=True)
+        job = ensure_job(_SLOT, plan, plan.run, long=True, uses_upload=False)
     study = stored if job is None else watch(_SLOT, job, partial(growing, plan))
     if study is None:
         return
 
     def run_again() -> None:
         forget_job(_SLOT)
-        ensure_job(_SLOT, plan, plan.run, long=True)
+        ensure_job(_SLOT, plan, plan.run, long=True, uses_upload=False)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

@@ -16,7 +16,7 @@ from explorer.figures.denoise import colour_of, rank_figure, side_by_side_panels
 from explorer.widgets import controls
 from explorer.widgets.chart import chart
 from explorer.widgets.frame_viewer import frame_viewer
-from explorer.widgets.running import ensure_job, watch
+from explorer.widgets.running import ensure_job, kept_results, watch
 from explorer.widgets.table import Row, ranking_table
 
 CURVE_SLOT = "denoise-curve"
@@ -33,13 +33,13 @@ _HINTS = {
 
 def previous_viewer(plan: Plan, upload: Upload | None) -> None:
     """Keep the last result on view while the next is computed, if it is of the same images."""
-    subject, trial, outcomes = st.session_state.pop(_LAST, (None, None, None))
+    subject, trial, outcomes = kept_results().pop(_LAST, (None, None, None))
     if subject == (plan.source, plan.scored):
         viewer(plan, trial, outcomes, upload)
 
 
 def viewer(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Upload | None) -> None:
-    st.session_state[_LAST] = (plan.source, plan.scored), trial, outcomes
+    kept_results()[_LAST] = (plan.source, plan.scored), trial, outcomes
     with st.container(horizontal=True, vertical_alignment="center"):
         wipe = controls.segments(settings.VIEW, label_visibility="collapsed") == "wipe"
         if wipe:

@@ -1,6 +1,7 @@
 """A visitor's background jobs: starting, replacing, watching and stopping them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Container, Hashable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -13,21 +14,37 @@ T = TypeVar("T")
 _POLL_SECONDS = 0.4
 
 
-def _cancel_all(jobs: dict[str, Job[Any]]) -> None:
-    for job in jobs.values():
-        job.cancel()
-    jobs.clear()
+@dataclass
+class _Work:
+    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    slots_without_upload: set[str] = field(default_factory=set)
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    def drop(self, spared: Container[str] = ()) -> None:
+        self.kept.clear()
+        for slot in [slot for slot in self.jobs if slot not in spared]:
+            self.jobs.pop(slot).cancel()
 
 
 # A session-scoped resource is released when the tab closes; session state would let jobs run on.
-@st.cache_resource(scope="session", on_release=_cancel_all, show_spinner=False)
-def _jobs() -> dict[str, Job[Any]]:
-    return {}
+@st.cache_resource(scope="session", on_release=_Work.drop, show_spinner=False)
+def _work() -> _Work:
+    return _Work()
+
+
+def kept_results() -> dict[str, Any]:
+    """Return the place for results that outlive their jobs, but must not outlive the upload."""
+    return _work().kept
+
+
+def forget_work_on_upload() -> None:
+    """Cancel every job that may hold the visitor's images, and drop its result."""
+    _work().drop(spared=_work().slots_without_upload)
 
 
 def existing_job(slot: str, key: Hashable) -> Job[Any] | None:
     """Return the slot's job if it was started for `key`. Cancel it if it is out of date."""
-    job = _jobs().get(slot)
+    job = _work().jobs.get(slot)
     if job is not None and job.key != key:
         forget_job(slot)
         return None
@@ -36,7 +53,7 @@ def existing_job(slot: str, key: Hashable) -> Job[Any] | None:
 
 def forget_job(slot: str) -> None:
     """Cancel the slot's job and drop its result."""
-    if (job := _jobs().pop(slot, None)) is not None:
+    if (job := _work().jobs.pop(slot, None)) is not None:
         job.cancel()
 
 
@@ -47,15 +64,19 @@ def ensure_job(
     *,
     patience: float = 0.5,
     long: bool = False,
+    uses_upload: bool = True,
 ) -> Job[T]:
     """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call.
 
     Work that ends within `patience` seconds is drawn at once, without a flash of a progress bar.
-    Work that can take more than a few seconds is `long`.
+    Work that can take more than a few seconds is `long`. A new upload cancels the job, unless
+    `uses_upload` is false.
     """
+    if not uses_upload:
+        _work().slots_without_upload.add(slot)
     job = existing_job(slot, key)
     if job is None:
-        job = _jobs()[slot] = Job(key, work, LONG_LANES if long else BRIEF_LANES)
+        job = _work().jobs[slot] = Job(key, work, LONG_LANES if long else BRIEF_LANES)
         job.wait(patience)
     return job
 
@@ -78,7 +99,7 @@ def watch(slot: str, job: Job[T], draw: Callable[[Any], object]) -> T | None:
 
 @st.fragment(run_every=_POLL_SECONDS)
 def _poll(slot: str, draw: Callable[[Any], object]) -> None:
-    job = _jobs().get(slot)
+    job = _work().jobs.get(slot)
     if job is None or job.finished:
         st.rerun()
     latest = job.latest

@@ -17,10 +17,12 @@ from explorer.analysis.upload_desk import (
     preview_indices,
     preview_strip,
 )
+from explorer.analysis.upload_room import NoRoomError
 from explorer.stacks import MixedSizesError
+from explorer.widgets.running import forget_work_on_upload
 from explorer.widgets.upload_controls import choice_boxes, fit_buttons, working_size_controls
 
-_DESK, _ROUND = "upload-desk", "upload-round"
+_DESK, _ROUND, _TOKEN = "upload-desk", "upload-round", "upload-token"
 _LISTED = 8
 _FORMATS = (
     "Pictures (PNG, JPEG, TIFF, BMP, WebP, PGM) or a ZIP of them; a multi-page TIFF; an animated "
@@ -33,7 +35,7 @@ def current_upload() -> Upload | None:
     """The visitor's stack, if one is loaded. Draws nothing."""
     desk = _desk()
     desk.catch_up()
-    return desk.upload
+    return _in_use(desk)
 
 
 def upload_panel(*, working_size: bool = True) -> Upload | None:
@@ -52,6 +54,15 @@ def upload_panel(*, working_size: bool = True) -> Upload | None:
             _explain(desk, desk.failure)
         if desk.upload is not None:
             _describe(desk, desk.upload, working_size)
+    return _in_use(desk)
+
+
+def _in_use(desk: UploadDesk) -> Upload | None:
+    """Return the upload. If it has changed, end all pages' work on the last one, which holds it."""
+    token = None if desk.upload is None else desk.upload.token
+    if st.session_state.get(_TOKEN) not in (None, token):
+        forget_work_on_upload()
+    st.session_state[_TOKEN] = token
     return desk.upload
 
 
@@ -113,7 +124,14 @@ def _explain(desk: UploadDesk, failure: Failure) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         if mixed:
             fit_buttons(desk, failure.reading)
-        if (rest := failure.reading.without(error.name)) is not None:
+        if isinstance(error, NoRoomError):
+            st.button(
+                "Try again",
+                help="Read the same files again.",
+                on_click=setattr,
+                args=(desk, "wanted", failure.reading),
+            )
+        elif (rest := failure.reading.without(error.name)) is not None:
             st.button(
                 "Leave it out",
                 help="Read the other files without this one.",
@@ -163,6 +181,5 @@ def _describe(desk: UploadDesk, upload: Upload, working_size: bool) -> None:
             icon=":material/delete:",
             type="tertiary",
             help="Remove your images from the app's memory.",
-            on_click=st.session_state.pop,
-            args=(_DESK, None),
+            on_click=desk.forget,
         )

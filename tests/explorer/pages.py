@@ -8,14 +8,20 @@ from streamlit.testing.v1 import AppTest
 def _script(name):
     from importlib import import_module
 
+    import streamlit as st
+
     from explorer.widgets.controls import page_settings
 
+    name = st.session_state.get("page", name)
     with page_settings(name):
         import_module(f"explorer.views.{name}").show()
 
 
 def run_page(name, *, wait=True, **parameters):
-    """Return the AppTest of a page opened with these URL parameters."""
+    """Return the AppTest of a page opened with these URL parameters.
+
+    Set its `session_state["page"]` to move on to another page.
+    """
     app = AppTest.from_function(_script, args=(name,), default_timeout=60)
     app.query_params.update({key: str(value) for key, value in parameters.items()})
     app.run()

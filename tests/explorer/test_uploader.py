@@ -1,12 +1,16 @@
 """The shared uploader, and the working size that it hands to the pages."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from explorer.analysis import upload_desk
+from explorer.analysis import upload_desk, upload_room
 from explorer.analysis.upload import DEFAULT_PIXELS, DEFAULT_SIDE, WorkingSize, make_upload
 from explorer.stacks import LoadedStack
+from tests.explorer.pages import finish, run_page
 from tests.explorer.stacks.making import noise, npy, picture, read_files, saved, tiff
 
 FRAMES = noise(3, 40, 60)
@@ -80,6 +84,46 @@ def test_another_visitor_sees_nothing_and_forgetting_works(app):
     assert seen(AppTest.from_function(script)) is None
     control(app, "Forget this upload").click()
     assert seen(app) is None
+
+
+@pytest.mark.parametrize("page", ["compare", "denoise"])
+def test_forgetting_frees_what_other_pages_worked_out(page):
+    app = run_page(page, data="upload", mode="clean")
+    app.file_uploader[0].set_value([(name, data, "image/png") for name, data in FILES.items()])
+    finish(app.run())
+    frames = weakref.ref(app.session_state["upload-desk"].upload.loaded.frames)
+    app.session_state["page"] = "hyperplanes"
+    control(app.run(), "Forget this upload").click()
+    app.run()
+    gc.collect()
+    assert frames() is None
+
+
+def test_visitors_share_a_bounded_room(app, monkeypatch):
+    monkeypatch.setattr(upload_desk, "ROOM", upload_room.Room())
+    monkeypatch.setattr(upload_room, "SHARED_BYTES", FRAMES.nbytes - 1)
+    monkeypatch.setattr(upload_room, "ALWAYS_ADMITTED_BYTES", FRAMES[0].nbytes)
+    assert send(app, FILES) is not None, "a visitor who is alone may pass the shared bound"
+    assert send(app, FILES) is not None and not app.error
+
+    other = AppTest.from_function(script, default_timeout=30).run()
+    small = send(other, {"one.png": FILES["f0.png"]})
+    assert small is not None and send(other, FILES) is small
+    assert "by other visitors" in other.error[0].value
+    control(app, "Forget this upload").click()
+    seen(app)
+    control(other, "Try again").click()
+    assert np.array_equal(seen(other).working, FRAMES)
+
+
+def test_a_visitor_who_is_gone_holds_no_room():
+    room, leaver, newcomer = upload_room.Room(), upload_desk.UploadDesk(), upload_desk.UploadDesk()
+    room.reserve(leaver, "a.tif", upload_room.SHARED_BYTES)
+    with pytest.raises(upload_room.NoRoomError, match=r"100 MiB.* leave 8 MiB"):
+        room.reserve(newcomer, "b.tif", 100 * 2**20)
+    del leaver
+    gc.collect()
+    room.reserve(newcomer, "b.tif", 100 * 2**20)
 
 
 def test_a_new_upload_replaces_the_last(app):
