@@ -80,6 +80,18 @@ class UploadDesk:
             if self.wanted is wanted:
                 self.wanted = None
 
+    def answer(self, keyword: str, value: object, *, failed: bool) -> None:
+        """Ask for the files to be read another way: those that `failed`, or those in use."""
+        reading = self.failure.reading if failed and self.failure else self.reading
+        if reading.files:
+            self.wanted = reading.answering(keyword, value)
+
+    def retry(self, *, leaving_out: bool = False) -> None:
+        """Ask for the files that failed to be read again, perhaps less the one that was blamed."""
+        if (failure := self.failure) is not None:
+            reading = failure.reading
+            self.wanted = reading.without(failure.error.name) if leaving_out else reading
+
     def forget(self) -> None:
         with self._lock:
             self.upload, self.reading, self.guessed = None, Reading(()), ()

@@ -51,19 +51,18 @@ def _whole_stack(
         st.caption(f"The trial above is already the whole stack: {loaded.summary}.")
         return
 
-    def start() -> None:
-        forget_job(WHOLE_SLOT)
-        ensure_job(WHOLE_SLOT, key, partial(clean_whole, loaded.frames, plan.options), long=True)
-
     job = existing_job(WHOLE_SLOT, key)
     if job is None or (job.finished and job.result is None):
-        row.button(
+        if row.button(
             "Clean at full size",
             type="primary",
             icon=":material/auto_fix_high:",
             help="Run robust tiles, with the cleaning settings in the sidebar, on every frame.",
-            on_click=start,
-        )
+        ):
+            forget_job(WHOLE_SLOT)
+            work = partial(clean_whole, loaded.frames, plan.options)
+            ensure_job(WHOLE_SLOT, key, work, long=True)
+            st.rerun()
         seconds = trial.outcomes[0].seconds * loaded.frames.size / trial.cleaned.size
         stopped = "Stopped, and nothing was kept. " if job and job.stopped else ""
         st.caption(f"{stopped}{loaded.summary}: {_roughly(1.2 * seconds)}, going by the trial.")

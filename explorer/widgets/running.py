@@ -97,6 +97,11 @@ def watch(slot: str, job: Job[T], draw: Callable[[Any], object]) -> T | None:
     return job.result
 
 
+def _stop(slot: str) -> None:
+    if (job := _work().jobs.get(slot)) is not None:
+        job.stop()
+
+
 @st.fragment(run_every=_POLL_SECONDS)
 def _poll(slot: str, draw: Callable[[Any], object]) -> None:
     job = _work().jobs.get(slot)
@@ -109,7 +114,8 @@ def _poll(slot: str, draw: Callable[[Any], object]) -> None:
             key=f"stop-{slot}",
             icon=":material/stop_circle:",
             help="End the work now and keep what it has found.",
-            on_click=job.stop,
+            on_click=_stop,
+            args=(slot,),
             disabled=job.stopped,
         )
         if job.state is State.WAITING and job.place:

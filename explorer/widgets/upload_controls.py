@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.analysis.upload import DEFAULT_PIXELS, DEFAULT_SIDE, Upload, WorkingSize
+from explorer.analysis.upload import DEFAULT_PIXELS, DEFAULT_SIDE, Upload
 from explorer.analysis.upload_desk import QUESTION_ORDER, Reading, UploadDesk
 from explorer.stacks.choices import Choice
 
@@ -25,29 +25,29 @@ _FITS: dict[int | str, str] = {
 
 
 def choice_boxes(
-    desk: UploadDesk, reading: Reading, choices: Sequence[Choice], *, key: str
+    desk: UploadDesk, reading: Reading, choices: Sequence[Choice], *, failed: bool
 ) -> None:
+    key = "upload-retry" if failed else "upload-choice"
     if "fit" in reading.answers:
         choices = [*choices, Choice("fit", _FITS, reading.answers["fit"])]
     for choice in sorted(choices, key=lambda choice: QUESTION_ORDER.index(choice.keyword)):
         label, explanation = _QUESTIONS[choice.keyword]
-        answer = partial(reading.answering, choice.keyword)
+        answer = partial(desk.answer, choice.keyword, failed=failed)
         st.selectbox(
             label,
             list(choice.options),
             format_func=partial(_option_text, choice),
             help=explanation,
-            **_tied(desk, f"{key}-{choice.keyword}", choice.value, answer),
+            **_tied(f"{key}-{choice.keyword}", choice.value, answer),
         )
 
 
-def fit_buttons(desk: UploadDesk, reading: Reading) -> None:
+def fit_buttons(desk: UploadDesk) -> None:
     for fit, explanation in _FITS.items():
         st.button(
             str(fit).capitalize(),
             help=f"{explanation}.",
-            on_click=setattr,
-            args=(desk, "wanted", reading.answering("fit", fit)),
+            on_click=partial(desk.answer, "fit", fit, failed=True),
         )
 
 
@@ -61,8 +61,12 @@ def working_size_controls(desk: UploadDesk, upload: Upload) -> None:
         scale = "full detail" if factor == 1 else f"1/{factor}"
         return f"{wide} × {tall} ({scale}{', default' * (factor == default)})"
 
-    def scaled(factor: int) -> WorkingSize:
-        return replace(size, factor=None if factor == default else factor)
+    def scale(factor: int) -> None:
+        desk.wanted = replace(size, factor=None if factor == default else factor)
+
+    def crop(name: str, ends: tuple[int, int]) -> None:
+        span = (ends[0], ends[1] + 1)
+        desk.wanted = replace(size, rows=span) if name == "rows" else replace(size, columns=span)
 
     st.selectbox(
         "Scale",
@@ -71,7 +75,7 @@ def working_size_controls(desk: UploadDesk, upload: Upload) -> None:
         help=f"Smaller is quicker. The default keeps the longer side within {DEFAULT_SIDE} pixels "
         f"and the stack within {DEFAULT_PIXELS / 1e6:g} megapixels. Scaling averages blocks of "
         "pixels, which also averages noise away: crop instead to see the noise as it is.",
-        **_tied(desk, "upload-scale", size.factor_for(count), scaled),
+        **_tied("upload-scale", size.factor_for(count), scale),
     )
     for name, length, edge in (("columns", columns, "left"), ("rows", rows, "top")):
         if length > 1:
@@ -81,13 +85,8 @@ def working_size_controls(desk: UploadDesk, upload: Upload) -> None:
                 min_value=0,
                 max_value=length - 1,
                 help=f"The first and last of the {name} to keep, counted from 0 at the {edge}.",
-                **_tied(desk, f"upload-{name}", (start, stop - 1), partial(_cropped, size, name)),
+                **_tied(f"upload-{name}", (start, stop - 1), partial(crop, name)),
             )
-
-
-def _cropped(size: WorkingSize, name: str, ends: tuple[int, int]) -> WorkingSize:
-    span = (ends[0], ends[1] + 1)
-    return replace(size, rows=span) if name == "rows" else replace(size, columns=span)
 
 
 def _option_text(choice: Choice, value: int | str) -> str:
@@ -95,14 +94,12 @@ def _option_text(choice: Choice, value: int | str) -> str:
     return f"{value} ({text})" if choice.keyword == "variable" else text[:1].upper() + text[1:]
 
 
-def _tied(
-    desk: UploadDesk, key: str, shown: object, request: Callable[[Any], Reading | WorkingSize]
-) -> dict[str, Any]:
+def _tied(key: str, shown: object, request: Callable[[Any], None]) -> dict[str, Any]:
     """Widget arguments that show the desk's value, which outlives the widget."""
     st.session_state[key] = shown
 
     def changed() -> None:
         if st.session_state.get(key) not in (None, shown):
-            desk.wanted = request(st.session_state[key])
+            request(st.session_state[key])
 
     return {"key": key, "on_change": changed}

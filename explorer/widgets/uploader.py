@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
@@ -120,23 +121,17 @@ def _explain(desk: UploadDesk, failure: Failure) -> None:
     if desk.upload is not None:
         text += "\n\nThe stack that you loaded before is still in use."
     (st.warning if mixed else st.error)(text)
-    choice_boxes(desk, failure.reading, failure.guesses, key="upload-retry")
+    choice_boxes(desk, failure.reading, failure.guesses, failed=True)
     with st.container(horizontal=True, gap="xsmall"):
         if mixed:
-            fit_buttons(desk, failure.reading)
+            fit_buttons(desk)
         if isinstance(error, NoRoomError):
-            st.button(
-                "Try again",
-                help="Read the same files again.",
-                on_click=setattr,
-                args=(desk, "wanted", failure.reading),
-            )
-        elif (rest := failure.reading.without(error.name)) is not None:
+            st.button("Try again", help="Read the same files again.", on_click=desk.retry)
+        elif failure.reading.without(error.name) is not None:
             st.button(
                 "Leave it out",
                 help="Read the other files without this one.",
-                on_click=setattr,
-                args=(desk, "wanted", rest),
+                on_click=partial(desk.retry, leaving_out=True),
             )
         st.button(
             "Dismiss",
@@ -167,7 +162,7 @@ def _describe(desk: UploadDesk, upload: Upload, working_size: bool) -> None:
         if loaded.choices or "fit" in upload.read_options:
             asked = bool(desk.guessed or desk.reading.answers)
             with st.expander("How it is read", expanded=asked, type="compact"):
-                choice_boxes(desk, desk.reading, loaded.choices, key="upload-choice")
+                choice_boxes(desk, desk.reading, loaded.choices, failed=False)
         if working_size:
             with st.expander("Working size", type="compact"):
                 working_size_controls(desk, upload)

@@ -8,6 +8,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from explorer.analysis import upload_desk, upload_room
+from explorer.analysis.denoising import samples
+from explorer.analysis.jobs import Job
 from explorer.analysis.upload import DEFAULT_PIXELS, DEFAULT_SIDE, WorkingSize, make_upload
 from explorer.stacks import LoadedStack
 from tests.explorer.pages import finish, run_page
@@ -87,16 +89,23 @@ def test_another_visitor_sees_nothing_and_forgetting_works(app):
 
 
 @pytest.mark.parametrize("page", ["compare", "denoise"])
-def test_forgetting_frees_what_other_pages_worked_out(page):
+def test_forgetting_frees_what_other_pages_and_widgets_held(page, monkeypatch):
+    # No job counts as finished when first drawn, so each of them gets its Stop button.
+    monkeypatch.setattr(Job, "wait", lambda job, seconds: False)
+    monkeypatch.setattr(samples, "TRIAL_ENTRIES", 3000)
     app = run_page(page, data="upload", mode="clean")
-    app.file_uploader[0].set_value([(name, data, "image/png") for name, data in FILES.items()])
+    arrays = saved(np.savez, first=FRAMES, second=FRAMES)
+    app.file_uploader[0].set_value([("a.npz", arrays, "application/zip")])
     finish(app.run())
-    frames = weakref.ref(app.session_state["upload-desk"].upload.loaded.frames)
+    if page == "denoise":
+        finish(control(app, "Clean at full size").click().run())
+    desk = app.session_state["upload-desk"]
+    held = [weakref.ref(part) for part in (desk.upload.loaded.frames, *desk.reading.files)]
     app.session_state["page"] = "hyperplanes"
     control(app.run(), "Forget this upload").click()
     app.run()
     gc.collect()
-    assert frames() is None
+    assert [reference() for reference in held] == [None, None]
 
 
 def test_visitors_share_a_bounded_room(app, monkeypatch):
