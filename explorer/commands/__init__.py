@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
+from explorer.commands.terminal import INTERRUPTED
+
 _SUBCOMMANDS = {
     "solve": "find the best rank-1 L1-TUCKER2 decomposition of a stack",
     "denoise": "clean a stack at full size",
 }
-_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"l1tucker2: {message}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     return status
 
 

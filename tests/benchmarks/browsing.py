@@ -1,7 +1,9 @@
 """Times the app in Chromium, and under a class: python -m tests.benchmarks.browsing"""
 
+import re
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -57,14 +59,20 @@ def one_start(browser):
     return times
 
 
-def with_a_class():
+def peak_megabytes(process):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) * 1024 / 1e6
+
+
+def with_a_class(upload_side):
     with driving.serving(stdout=subprocess.DEVNULL) as (url, server):
         with classroom.a_class(url, size=10, searchers=0):
             pass
         time.sleep(45)
         before = classroom.megabytes(server)
-        with classroom.a_class(url) as visitors:
+        with classroom.a_class(url, upload_side=upload_side) as visitors:
             during = classroom.megabytes(server)
+            peak = peak_megabytes(server)
             rush = [wait for visitor in visitors[5:] for wait in visitor.waits]
             for seed, visitor in enumerate(visitors[5:]):
                 visitor.open("compare", f"seed={100 + seed}")
@@ -73,8 +81,9 @@ def with_a_class():
         time.sleep(45)
         after = classroom.megabytes(server)
     print(
-        f"\nThirty visitors, five searching: {errors} errors. Memory {before:.0f} MB before, "
-        f"{during:.0f} MB during and {after:.0f} MB 45 s after. A page takes a median of "
+        f"\nThirty visitors, five searching, uploads of side {upload_side}: {errors} errors. "
+        f"Memory {before:.0f} MB before, {during:.0f} MB during, {peak:.0f} MB at the peak and "
+        f"{after:.0f} MB 45 s after. A page takes a median of "
         f"{np.median(calm):.2f} s, or {np.median(rush):.1f} s when 25 ask in the same instant."
     )
 
@@ -85,4 +94,5 @@ if __name__ == "__main__":
     print("| Step | Median of five starts |\n|---|---|")
     for step in runs[0]:
         print(f"| {step} | {np.median([run[step] for run in runs]):.2f} s |", flush=True)
-    with_a_class()
+    for side in (0, 448):
+        with_a_class(side)

@@ -1,5 +1,6 @@
 """A class at once."""
 
+import re
 import subprocess
 import sys
 import time
@@ -8,7 +9,7 @@ import numpy as np
 import psutil
 
 from tests.browser import driving
-from tests.browser.classroom import LONG_SEARCH, a_class, megabytes
+from tests.browser.classroom import LONG_SEARCH, UPLOADED, a_class, megabytes
 
 
 def eventually(condition, seconds=60):
@@ -21,7 +22,7 @@ def eventually(condition, seconds=60):
 def test_thirty_visitors_with_five_long_searches(tmp_path):
     log = tmp_path / "server.log"
     with log.open("w") as file, driving.serving(stderr=file) as (url, server):
-        with a_class(url) as visitors:
+        with a_class(url, upload_side=32) as visitors:
 
             def waiting():
                 texts = [
@@ -29,10 +30,14 @@ def test_thirty_visitors_with_five_long_searches(tmp_path):
                 ]
                 return sum("in line" in text for text in texts)
 
-            eventually(lambda: waiting() == 3)
+            # Three wait at first. On a slow machine the first two may have run their course by now.
+            eventually(lambda: waiting() in (1, 2, 3))
+            for index, visitor in enumerate(visitors[5:], 5):
+                seen = re.findall(r"stack(\d+)", visitor.open("compare", UPLOADED)[0])
+                assert seen == [str(index)]
             assert megabytes(server) < 2000
             assert [error for visitor in visitors for error in visitor.errors] == []
-        # The searches had two minutes to go, and end when their visitors leave.
+        # The searches had minutes to go, and end when their visitors leave.
         eventually(lambda: psutil.Process(server.pid).cpu_percent(0.5) < 5)
     assert log.read_text() == ""
 
