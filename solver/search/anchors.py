@@ -37,7 +37,7 @@ class Anchors:
     loans: Floats
 
     def weights(self, cut: int) -> Floats:
-        weights = np.full(len(self.order), self.shares[cut])
+        weights: Floats = np.full(len(self.order), self.shares[cut])
         weights[self.order[cut:]] -= 1
         return _PULL * weights * self.peak.signs
 

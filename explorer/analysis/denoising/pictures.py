@@ -36,7 +36,8 @@ def _photograph(file: str, left: int, top: int, side: int) -> Image.Image:
 
 def _pixels(image: Image.Image, shape: tuple[int, ...]) -> Frames:
     image = image.convert("RGB" if len(shape) == 3 else "L")
-    return np.asarray(image.resize((shape[1], shape[0]), Image.Resampling.LANCZOS)) / 255
+    resized = image.resize((shape[1], shape[0]), Image.Resampling.LANCZOS)
+    return np.asarray(resized, np.float64) / 255
 
 
 def example(name: str, side: int) -> Frames:

@@ -104,7 +104,7 @@ def _pixels(image: "Image.Image", report: Report) -> Pixels:
         unused = image.format == "BMP" and not pixels[..., 3].any()
         return pixels[..., :3] if unused else on_white(pixels, 255, report)
     if image.mode == "1":
-        return np.asarray(image.convert("L")) // 255
+        return np.asarray(image.convert("L"), np.uint8) // 255
     if image.mode == "CMYK":
         report.note("CMYK was converted to RGB without a colour profile.")
     return np.asarray(image if image.mode in ("L", "RGB") else image.convert("RGB"))
