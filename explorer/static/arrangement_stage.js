@@ -5,7 +5,7 @@ import { Pen } from "./arrangement_pen.js";
 import { Solids } from "./arrangement_solids.js";
 import { front, merged, stressed } from "./arrangement_traces.js";
 import { clamp, make, themeValue } from "./dom.js";
-import { CONFIG, loadPlotly, themed } from "./plot.js";
+import { CONFIG, inTurn, loadPlotly, purge, themed } from "./plot.js";
 
 const MARGIN_PIXELS = 16;
 const PICK_PIXELS = 26;
@@ -57,7 +57,7 @@ export class Stage {
         this.Plotly = await (window.Plotly ?? loadPlotly());
         while (this.stale) {
           this.stale = false;
-          if (this.solids && this.element.clientWidth > 0) await this.draw();
+          await inTurn(this.plot, () => this.solids && this.element.clientWidth > 0 && this.draw());
           await new Promise(requestAnimationFrame);
         }
       } finally {
@@ -160,6 +160,6 @@ export class Stage {
     this.observer.disconnect();
     this.solids = null;
     this.element.remove();
-    this.Plotly?.purge(this.plot);
+    purge(this.plot);
   }
 }

@@ -1,6 +1,6 @@
 // A two-dimensional Plotly chart.
 import { make } from "./dom.js";
-import { CONFIG, followWidth, loadPlotly, themed } from "./plot.js";
+import { CONFIG, followWidth, inTurn, loadPlotly, purge, themed } from "./plot.js";
 
 export default class Chart {
   constructor(element, send) {
@@ -20,7 +20,7 @@ export default class Chart {
     const Plotly = await loadPlotly();
     if (!this.plot.isConnected || this.latest !== figure) return;
     const { data, layout } = themed(figure, this.plot);
-    await Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth || 600 }, CONFIG);
+    await inTurn(this.plot, () => Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth || 600 }, CONFIG));
     this.plot.removeAllListeners?.("plotly_click");
     if (clickable) {
       this.plot.on?.("plotly_click", ({ points: [point] }) =>
@@ -31,6 +31,6 @@ export default class Chart {
 
   destroy() {
     this.observer.disconnect();
-    window.Plotly?.purge(this.plot);
+    purge(this.plot);
   }
 }

@@ -59,12 +59,29 @@ export function themed(figure, element) {
   return resolve({ data: figure.data, layout: { template: TEMPLATE, ...figure.layout } });
 }
 
+const lastTurn = new WeakMap();
+const purged = new WeakSet();
+
+// Runs `work` after the plot's earlier work, or never if the plot is purged by then. Plotly draws in
+// a chain of promises, which throws if a purge comes between two links.
+export function inTurn(plot, work) {
+  const run = () => (purged.has(plot) ? undefined : work());
+  const turn = (lastTurn.get(plot) ?? Promise.resolve()).then(run, run);
+  lastTurn.set(plot, turn);
+  return turn;
+}
+
+export function purge(plot) {
+  purged.add(plot);
+  lastTurn.get(plot)?.finally(() => window.Plotly.purge(plot));
+}
+
 // Redraws a plot when its element changes width. Returns the observer, to disconnect.
 export function followWidth(element) {
   const observer = new ResizeObserver(() => {
     const width = element.clientWidth;
     if (element.layout && width > 0 && Math.abs(width - element.layout.width) > 1) {
-      window.Plotly.relayout(element, { width });
+      inTurn(element, () => window.Plotly.relayout(element, { width }));
     }
   });
   observer.observe(element);
