@@ -15,7 +15,14 @@ WIDE = {"width": 1280, "height": 720}
 PHONE = {"width": 390, "height": 844}
 SOME_FRAMES = "async () => { for (const _ of Array(6)) await new Promise(requestAnimationFrame) }"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# Each new window would spend over a second on the address bar's pop-ups. This list replaces
+# Playwright's own, so it repeats the features that go online or hold back the first paint.
+_UNWANTED = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,"
+    "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+)
 _QUIET = [
+    f"--disable-features={_UNWANTED}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",

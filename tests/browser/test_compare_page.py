@@ -72,8 +72,10 @@ def test_a_slow_run_offers_no_second_stop(visit):
 
         socket.connect_to_server().on_message(pass_on)
 
-    page = visit()
+    page = visit("/learn", wait=False)
     page.route_web_socket("**/stream", never_finish)
     page.reload()
+    # The style sheet comes with the page, and on a busy server Streamlit's status comes first.
+    expect(page.get_by_test_id("stMain").locator("h1")).to_be_visible()
     expect(page.get_by_test_id("stStatusWidgetRunningIcon")).to_be_visible()
     assert page.get_by_role("button", name="Stop").count() == 0

@@ -3,17 +3,12 @@
 import numpy as np
 import pytest
 
-from explorer.analysis.denoising import samples
 from explorer.analysis.upload import make_upload
 from explorer.stacks import LoadedStack
 from explorer.widgets import denoise_controls
 from tests.explorer.pages import finish, run_page
 
-
-@pytest.fixture(autouse=True)
-def small_trials(monkeypatch):
-    monkeypatch.setattr(samples, "TRIAL_ENTRIES", 12_000)
-    monkeypatch.setattr("explorer.analysis.denoising.plan._SHELF_LENGTH", 0)
+pytestmark = pytest.mark.usefixtures("small_trials")
 
 
 @pytest.fixture

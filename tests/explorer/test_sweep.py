@@ -58,6 +58,7 @@ def crawl(page):
     return found
 
 
+@pytest.mark.usefixtures("small_trials")
 @pytest.mark.parametrize("page", PAGES)
 def test_every_control_at_its_ends_and_every_junk_url(page):
     settings = crawl(page)
