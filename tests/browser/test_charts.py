@@ -1,9 +1,10 @@
 """Charts, apart from any page."""
 
+from explorer.static_files import STATIC_URL
+
 # Plotly draws in a chain of promises. This removes a chart at each link of that chain in turn.
-REMOVE_WHILE_DRAWING = """async () => {
-    const url = document.querySelector('script[src$="plotly.min.js"]').src;
-    const { default: Chart } = await import(new URL('chart.js', url));
+REMOVE_WHILE_DRAWING = """async (url) => {
+    const { default: Chart } = await import(url);
     const data = (y) => ({ figure: { data: [{ y }], layout: { height: 200 } } });
     const faults = [];
     for (let links = 0; links < 12; links++) {
@@ -24,5 +25,5 @@ REMOVE_WHILE_DRAWING = """async () => {
 
 
 def test_a_chart_can_be_removed_while_it_is_drawn(visit):
-    page = visit("/study")
-    assert page.evaluate(REMOVE_WHILE_DRAWING) == []
+    bare_page = visit("/_stcore/health", wait=False)
+    assert bare_page.evaluate(REMOVE_WHILE_DRAWING, f"/{STATIC_URL}chart.js") == []

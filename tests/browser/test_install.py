@@ -1,5 +1,6 @@
 """The app as others install and start it: from a wheel, outside the checkout."""
 
+import re
 import shutil
 import signal
 import socket
@@ -10,6 +11,7 @@ import venv
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from explorer.widgets.pages import PAGES
 from tests.browser import driving
@@ -42,12 +44,16 @@ def installed(tmp_path_factory):
     return home, python, packages
 
 
-def check_page(browser, url):
-    page = driving.open_page(browser, url)
+def check(page):
+    driving.settle(page)
     assert page.locator("[data-drawn]").count() > 0
     assert page.locator("[data-testid=stAlertContentError]").count() == 0
     assert page.problems == []
-    return page
+
+
+def go_to(page, name):
+    page.get_by_role("link", name=name.title()).first.click()
+    expect(page).to_have_title(re.compile(f"^{name.title()}"))
 
 
 def test_the_command_serves_every_page_and_ends_cleanly(browser, installed):
@@ -61,13 +67,15 @@ def test_the_command_serves_every_page_and_ends_cleanly(browser, installed):
     ]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with driving.serving(command, port, cwd=home, **pipes) as (url, process):
+        page = driving.open_page(browser, url)
         for name in PAGES:
-            check_page(browser, f"{url}/{name}".removesuffix("compare")).context.close()
-        busy = driving.open_page(browser, f"{url}/?frames=80&signal=0&time_limit=120", wait=False)
-        busy.get_by_role("button", name="Stop").wait_for()
+            go_to(page, name)
+            check(page)
+        page.goto(f"{url}/?frames=80&signal=0&time_limit=120")
+        page.get_by_role("button", name="Stop").wait_for()
         process.send_signal(signal.SIGINT)
         printed = process.communicate(timeout=30)[0]
-        busy.context.close()
+        page.context.close()
     assert process.returncode == 0
     assert printed == f"The L1-TUCKER2 Explorer is at {url} (Ctrl-C ends it).\n"
 
@@ -78,9 +86,11 @@ def test_streamlit_run_under_a_base_path(browser, installed):
     command = [python, "-m", "streamlit", "run", packages / "explorer" / "app.py"]
     options = ["--server.port", str(port), "--server.baseUrlPath", "maths/class"]
     with driving.serving([*command, *options], port, cwd=home) as (url, _):
-        check_page(browser, f"{url}/maths/class").context.close()
-        page = check_page(browser, f"{url}/maths/class/hyperplanes")
+        page = driving.open_page(browser, f"{url}/maths/class/hyperplanes")
+        check(page)
         assert page.locator(".gl-container canvas").count() > 0
+        page.goto(f"{url}/maths/class")
+        check(page)
         page.context.close()
 
 
