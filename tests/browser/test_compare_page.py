@@ -75,7 +75,8 @@ def test_a_slow_run_offers_no_second_stop(visit):
     page = visit("/learn", wait=False)
     page.route_web_socket("**/stream", never_finish)
     page.reload()
-    # The style sheet comes with the page, and on a busy server Streamlit's status comes first.
-    expect(page.get_by_test_id("stMain").locator("h1")).to_be_visible()
+    stop = page.get_by_test_id("stStatusWidget").locator("button", has_text="Stop")
+    expect(stop).to_be_attached()
+    # The app's style sheet may arrive later than Streamlit's header.
+    expect(stop).to_be_hidden()
     expect(page.get_by_test_id("stStatusWidgetRunningIcon")).to_be_visible()
-    assert page.get_by_role("button", name="Stop").count() == 0
