@@ -22,6 +22,9 @@ def eventually(condition, seconds=60):
 def test_thirty_visitors_with_five_long_searches(tmp_path):
     log = tmp_path / "server.log"
     with log.open("w") as file, driving.serving(stderr=file) as (url, server):
+        # As in a lecture, each page has been shown once.
+        with a_class(url, size=4, searchers=0):
+            pass
         with a_class(url, upload_side=32) as visitors:
 
             def waiting():

@@ -22,7 +22,7 @@ def test_it_opens_finished_and_its_link_restores_it(visit, app_url):
     assert drawn != opening and page.url.endswith("?seed=22&frame=9")
     assert visit(page.url.removeprefix(app_url)).evaluate(PICTURES) == drawn
 
-    page.get_by_role("link", name="Study", exact=False).first.click()
+    page.get_by_role("link", name="Learn", exact=False).first.click()
     settle(page)
     page.get_by_role("link", name="Compare").first.click()
     settle(page)
