@@ -29,6 +29,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
     });
   }
   return () => {
+    // Streamlit also calls this for an update that a newer one overtakes, while the picture stays.
+    if (parentElement.isConnected || slot.gone) return;
     slot.gone = true;
     mounted.delete(parentElement);
     slot.view.then((view) => view.destroy()).finally(() => slot.element.remove());

@@ -30,11 +30,13 @@ def click_point(page, key, name, index):
 def test_a_point_opens_its_draw_on_compare(visit):
     page = visit("/study")
     expect(page.get_by_text("Stored run:")).to_be_visible()
+    chart = page.locator(".st-key-study-errors .chart").element_handle()
     url = click_point(page, "study-errors", "L1-TUCKER2", 8)
     level = stored_study().levels[8]
     seed = findings.typical_seed(level, "exact")
     assert (url["corruption"], url["seed"], url["pattern"]) == ("22", str(seed), "random")
     settle(page)
+    assert chart.evaluate("chart => !chart.data"), "leaving a page frees its charts"
     row = page.locator(".ranking tr", has_text="L1-TUCKER2").first
     shown = float(row.locator(".meter span").inner_text().replace(",", ""))
     assert shown == pytest.approx(level.errors["exact"][level.seeds == seed][0], rel=0.01)
