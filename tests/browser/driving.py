@@ -19,7 +19,8 @@ _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 # Playwright's own, so it repeats the features that go online or hold back the first paint.
 _UNWANTED = (
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,"
-    "NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+    "HttpsFirstBalancedModeAutoEnable,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,"
+    "PreconnectToSearch"
 )
 _QUIET = [
     f"--disable-features={_UNWANTED}",

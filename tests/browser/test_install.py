@@ -52,8 +52,9 @@ def check(page):
 
 
 def go_to(page, name):
-    page.get_by_role("link", name=name.title()).first.click()
-    expect(page).to_have_title(re.compile(f"^{name.title()}"))
+    title = PAGES[name].title
+    page.get_by_role("link", name=title).first.click()
+    expect(page).to_have_title(re.compile(f"^{title}"))
 
 
 def test_the_command_serves_every_page_and_ends_cleanly(browser, installed):
@@ -86,7 +87,7 @@ def test_streamlit_run_under_a_base_path(browser, installed):
     command = [python, "-m", "streamlit", "run", packages / "explorer" / "app.py"]
     options = ["--server.port", str(port), "--server.baseUrlPath", "maths/class"]
     with driving.serving([*command, *options], port, cwd=home) as (url, _):
-        page = driving.open_page(browser, f"{url}/maths/class/hyperplanes")
+        page = driving.open_page(browser, f"{url}/maths/class/hyperplanes", wait=False)
         check(page)
         assert page.locator(".gl-container canvas").count() > 0
         page.goto(f"{url}/maths/class")
