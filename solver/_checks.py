@@ -1,6 +1,7 @@
 """Checks of arguments, made once at the door."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,12 +15,7 @@ Rank = int | tuple[int, int]
 
 def real_array(values: ArrayLike, name: str, axes: tuple[str, ...] | None = None) -> NDArray[Any]:
     """Return `values` as a finite real array, in its own dtype and uncopied."""
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries. Fill them first, as with .filled(0).")
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"The parts of {name} differ in size. Crop or pad them to one.") from error
+    array = _unmasked(values, name)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, not {array.dtype}. Convert it first.")
     if axes is not None and array.ndim != len(axes):
@@ -65,6 +61,25 @@ def check_amount(name: str, value: float, *, finite: bool = True) -> None:
     number: object = value
     if not (isinstance(number, Real) and value >= 0 and (math.isfinite(value) or not finite)):
         raise ValueError(f"{name} must be a number of at least 0, not {value!r}.")
+
+
+def _unmasked(values: ArrayLike, name: str) -> NDArray[Any]:
+    """NumPy drops the masks of a list's items without a word, so they are looked for first."""
+    try:
+        whole = values if isinstance(values, Sequence) else np.asanyarray(values)
+        if not _has_masked(whole):
+            return np.asarray(whole)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"The parts of {name} differ in size. Crop or pad them to one.") from error
+    raise ValueError(f"{name} has masked entries. Fill them first, as with .filled(0).")
+
+
+def _has_masked(values: object) -> bool:
+    if isinstance(values, str | bytes | memoryview):
+        return False
+    if isinstance(values, Sequence):
+        return not set(map(type, values)) <= {float, int} and any(map(_has_masked, values))
+    return bool(np.ma.is_masked(np.asanyarray(values)))
 
 
 def _is_whole(value: object) -> bool:

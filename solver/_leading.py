@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver._checks import Floats
-from solver._linalg import leading_vectors, normalised
+from solver._linalg import has_cholesky_factor, leading_vectors, normalised
 
 # From this side up, Lanczos's method and a Cholesky check are quicker than a full decomposition.
 LARGE_SIDE = 96
@@ -52,12 +52,7 @@ def is_below(matrix: Floats, limit: float) -> bool:
     shifted = matrix @ matrix.T if matrix.shape[0] <= matrix.shape[1] else matrix.T @ matrix
     shifted *= -1
     shifted.flat[:: len(shifted) + 1] += limit * limit
-    try:
-        # The transpose is the same matrix, already in the order that LAPACK wants.
-        np.linalg.cholesky(shifted.T)
-    except np.linalg.LinAlgError:
-        return False
-    return True
+    return has_cholesky_factor(shifted)
 
 
 def largest_singular_values(matrices: Floats) -> Floats:

@@ -14,6 +14,22 @@ def sign_of(values: Floats) -> Signs:
     return np.where(values < 0, np.int8(-1), np.int8(1))
 
 
+def may_exceed(bounds: Floats, limit: float | Floats) -> NDArray[np.bool_]:
+    """Return where `bounds` fail to rule out passing `limit`. A NaN rules out nothing."""
+    return ~(bounds <= limit)
+
+
+def has_cholesky_factor(matrix: Floats) -> bool:
+    """Return whether a symmetric matrix is positive definite."""
+    try:
+        # The transpose is the same matrix, already in the order that LAPACK wants.
+        factor = np.linalg.cholesky(matrix.T)
+    except np.linalg.LinAlgError:
+        return False
+    # Some LAPACKs let a NaN through. It then reaches the last pivot.
+    return bool(factor[-1, -1] > 0)
+
+
 def numbered_signs(numbers: NDArray[np.intp], count: int) -> Signs:
     """Return a vector of `count` signs for each number, with −1 at the number's set bits."""
     bits = numbers[:, None] >> np.minimum(np.arange(count), 63) & 1

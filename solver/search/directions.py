@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver._checks import Floats
-from solver._linalg import normalised, sign_of
+from solver._linalg import may_exceed, normalised, sign_of
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 
@@ -69,7 +69,7 @@ def search(ledger: Ledger) -> Steps:
             cones, upcoming = upcoming, next(roots, None)
         else:
             if upcoming is None:
-                ledger.tighten(max(ledger.cutoff, *tops))
+                ledger.tighten(float(np.max(tops)))
             taken: list[_Cones] = []
             while waiting and sum(len(part.bounds) for part in taken) < (batch + 1) // 2:
                 # Highest bound first makes the proved bound fall. Newest first frees memory.
@@ -78,10 +78,11 @@ def search(ledger: Ledger) -> Steps:
                 taken.append(waiting.pop(index))
                 held -= len(taken[-1].bounds)
             cones = _Cones(*map(np.concatenate, zip(*taken, strict=True)))
-            cones = _halve(frames, cones.take(np.flatnonzero(cones.bounds > ledger.cutoff)))
+            cones = cones.take(np.flatnonzero(may_exceed(cones.bounds, ledger.cutoff)))
+            cones = _halve(frames, cones)
         ledger.evaluations += len(cones.bounds)
         yield from _offer_best_corner(ledger, cones)
-        alive = np.flatnonzero(cones.bounds > ledger.cutoff)
+        alive = np.flatnonzero(may_exceed(cones.bounds, ledger.cutoff))
         alive = alive[np.argsort(cones.bounds[alive])]
         for start in range(0, len(alive), batch):
             waiting.append(cones.take(alive[start : start + batch]))

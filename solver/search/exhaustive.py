@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver._linalg import numbered_signs
+from solver._linalg import may_exceed, numbered_signs
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 from solver.search.screen import batch_size, examine
@@ -35,16 +35,16 @@ def search(ledger: Ledger) -> Steps:
         signs = origin.copy()
         signs[[bits + bit for bit in range(block.bit_length()) if block >> bit & 1]] *= -1
         bounds = np.full(2**bits, np.inf) if traces is None else traces.bounds(signs, bits)
-        waiting = np.flatnonzero(bounds > ledger.cutoff**2)
-        waiting = waiting[np.argsort(-bounds[waiting])]
+        waiting = np.flatnonzero(may_exceed(bounds, ledger.cutoff**2))
+        waiting = waiting[np.argsort(bounds[waiting])[::-1]]
         ledger.evaluations += len(bounds) - len(waiting)
         for start in range(0, len(waiting), size):
             numbers = waiting[start : start + size]
             ledger.evaluations += len(numbers)
             if block == 0 and bits == frames.count - 1:
                 # This one block is the whole search, and it is taken largest bound first.
-                ledger.tighten(max(ledger.cutoff, float(np.sqrt(bounds[numbers[0]]))))
-            numbers = numbers[bounds[numbers] > ledger.cutoff**2]
+                ledger.tighten(float(np.sqrt(bounds[numbers[0]])))
+            numbers = numbers[may_exceed(bounds[numbers], ledger.cutoff**2)]
             candidates = np.tile(signs, (len(numbers), 1))
             candidates[:, :bits] *= numbered_signs(numbers, bits)
             yield from examine(ledger, candidates)

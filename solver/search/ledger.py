@@ -73,9 +73,11 @@ class Ledger:
             signs = sign_of(scores)
 
     def tighten(self, bound: float) -> None:
-        self.bound = min(self.bound, bound * (1 + _ROUNDING))
+        """Record that nothing passes both `bound` and the cutoff. A NaN changes nothing."""
+        if bound < self.bound:
+            self.bound = min(self.bound, max(bound, self.cutoff) * (1 + _ROUNDING))
 
     def close(self, search: str) -> None:
         """Record that a search has ruled out everything above the cutoff."""
-        self.tighten(self.cutoff)
+        self.tighten(0.0)
         self.closed_by = search

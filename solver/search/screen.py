@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from solver._checks import Floats, Signs
 from solver._leading import LARGE_SIDE, estimated_pair, is_below, largest_singular_values
+from solver._linalg import may_exceed
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 
@@ -34,13 +35,13 @@ def exceeding(matrices: Floats, limit: float) -> NDArray[np.intp]:
     With G = AᵀA / limit², the question is whether λmax(G) > 1. Two traces bound it from both
     sides. Squaring G keeps the answer and sharpens the bounds, so only the undecided go on.
     """
-    if limit <= 0:
+    if not limit > 0:
         return np.arange(len(matrices))
     if matrices.shape[1] < matrices.shape[2]:
         matrices = matrices.transpose(0, 2, 1)
     size = matrices.shape[2]
     if size == 1:
-        return np.flatnonzero(np.einsum("kij,kij->k", matrices, matrices) > limit * limit)
+        return np.flatnonzero(may_exceed(np.einsum("kij,kij->k", matrices, matrices), limit**2))
     if size >= LARGE_SIDE:
         return np.flatnonzero([_large_exceeds(matrix, limit) for matrix in matrices])
     power = np.multiply(matrices.transpose(0, 2, 1), 1 / (limit * limit), order="C") @ matrices
@@ -52,21 +53,21 @@ def exceeding(matrices: Floats, limit: float) -> NDArray[np.intp]:
             power = power @ power
         flat = power.reshape(len(power), -1)
         square_trace = np.vecdot(flat, flat)
-        surely_above = square_trace > trace
+        surely_above = may_exceed(square_trace, trace)
         above[undecided[surely_above]] = True
-        is_open = ~surely_above & (eigenvalue_bound(trace, square_trace, size) > 1)
+        is_open = ~surely_above & may_exceed(eigenvalue_bound(trace, square_trace, size), 1)
         if not is_open.all():
             undecided, power = undecided[is_open], power[is_open]
         if len(undecided) == 0:
             return np.flatnonzero(above)
         trace = square_trace[is_open]
-    above[undecided] = np.linalg.eigvalsh(power)[:, -1] > 1
+    above[undecided] = may_exceed(np.linalg.eigvalsh(power)[:, -1], 1)
     return np.flatnonzero(above)
 
 
 def _large_exceeds(matrix: Floats, limit: float) -> bool:
     """For one large matrix, a Cholesky factorisation costs less than the squarings."""
-    return estimated_pair(matrix, steps=6)[2] > limit or not is_below(matrix, limit)
+    return not (estimated_pair(matrix, steps=6)[2] <= limit and is_below(matrix, limit))
 
 
 def examine(ledger: Ledger, candidates: Signs) -> Steps:

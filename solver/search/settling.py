@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 
 from solver._checks import Floats
 from solver._leading import largest_singular_values
+from solver._linalg import may_exceed
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Peak
 from solver.search.relaxations import refine, relax
@@ -86,7 +87,7 @@ def _radius(
     scores: Floats, tilts: Floats, beta: float, cutoff: float, known: float
 ) -> Generator[None, None, float]:
     """Return an r beyond which nothing passes the cutoff, at most the one already `known`."""
-    if beta >= cutoff:
+    if not beta < cutoff:
         return known
     slope = math.sqrt(cutoff**2 - beta**2)
     # The right side at its least over m, which is at r²/2 until it has a minimum below that.
@@ -98,7 +99,7 @@ def _radius(
     value, lengths = np.abs(scores).sum(), np.linalg.norm(tilts, axis=1) + 1e-100
     steepest = math.sqrt(lengths.sum() * _steepest(tilts, lengths)[0])
     # Past the last radius both sides grow linearly, and the right one has to grow faster.
-    if value / _RADII[-1] + steepest >= slope:
+    if not value / _RADII[-1] + steepest < slope:
         return known
     reached = value + steepest * _RADII
     last = int(np.searchsorted(_RADII, min(known, _RADII[-1])))
@@ -111,7 +112,7 @@ def _radius(
             # The best weight for a frame follows its part in the steepest directions.
             spreads[index] = np.sqrt(0.7 * spreads[index] ** 2 + 0.3 * pulls) + 1e-100
         # Both sides rise with r, so this comparison covers the whole of each interval.
-        doubtful = np.flatnonzero(reached[1 : last + 1] > needed[:last])
+        doubtful = np.flatnonzero(may_exceed(reached[1 : last + 1], needed[:last]))
         before, last = last, int(doubtful.max(initial=-1)) + 1
         stalls = stalls + 1 if last == before else 0
         yield
@@ -138,7 +139,7 @@ def _near_bound(
     sign, and otherwise at most 2(w − |a|) + s²/2w for any w ≥ |a|.
     """
     sizes = np.abs(scores)
-    free = radius * np.linalg.norm(tilts, axis=1) * _MARGIN > sizes
+    free = may_exceed(radius * np.linalg.norm(tilts, axis=1) * _MARGIN, sizes)
     weights = np.where(free, np.maximum(sizes, radius * spreads / 2), np.inf)
     bend, pulls = _steepest(tilts, weights)
     drift = np.linalg.norm(np.where(scores < 0, -1.0, 1.0) @ tilts) * _MARGIN

@@ -15,6 +15,14 @@ def brute_force(stack):
     return np.linalg.svd(np.tensordot(signs, stack, 1), compute_uv=False)[:, 0].max()
 
 
+def outcome(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
 def spoil(items, kind, rng):
     """Break the general position of a stack's frames, or of an arrangement's normals."""
     count = len(items)

@@ -7,15 +7,7 @@ import solver
 from solver.search import choose, settling, signs
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger
-from tests.solver.oracles import brute_force
-
-
-def outcome(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
+from tests.solver.oracles import brute_force, outcome
 
 
 def patterned(seed):
