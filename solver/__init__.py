@@ -12,7 +12,7 @@ from solver.baselines.hosvd import hosvd
 from solver.baselines.l1_tucker2 import l1_tucker2
 from solver.baselines.pca import l1_pca, pca
 from solver.baselines.tpca_l1 import tpca_l1
-from solver.denoising import NoiseSeparation, denoise, separate_noise
+from solver.denoising import NoiseSeparation, denoise, denoise_memory, separate_noise
 from solver.search.exact import exact
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "arrangement",
     "cells",
     "denoise",
+    "denoise_memory",
     "exact",
     "glram",
     "hooi",

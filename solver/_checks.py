@@ -13,17 +13,24 @@ Signs = NDArray[np.int8]
 Rank = int | tuple[int, int]
 
 
-def real_array(values: ArrayLike, name: str, axes: tuple[str, ...] | None = None) -> NDArray[Any]:
-    """Return `values` as a finite real array, in its own dtype and uncopied."""
+def real_array(
+    values: ArrayLike, name: str, axes: tuple[str, ...] | None = None, *, missing: bool = False
+) -> NDArray[Any]:
+    """Return `values` as a finite real array, in its own dtype and uncopied.
+
+    With `missing`, any entries but not all may be NaN.
+    """
     array = _unmasked(values, name)
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, not {array.dtype}. Convert it first.")
     if axes is not None and array.ndim != len(axes):
         raise ValueError(f"{name} must have shape ({', '.join(axes)}), not {array.shape}.")
     # The extremes show any NaN or infinity without a temporary as large as the array.
-    if array.size and not (math.isfinite(array.min()) and math.isfinite(array.max())):
-        sizes = (float(np.abs(part).max()) for part in np.atleast_1d(array))
-        index, size = next(pair for pair in enumerate(sizes) if not math.isfinite(pair[1]))
+    extremes = (np.fmin, np.fmax) if missing else (np.minimum, np.maximum)
+    if array.size and not all(math.isfinite(each.reduce(array, None)) for each in extremes):
+        sizes = [float(extremes[1].reduce(np.abs(part), None)) for part in np.atleast_1d(array)]
+        faults = (pair for pair in enumerate(sizes) if not math.isfinite(pair[1]))
+        index, size = (sizes.index(math.inf), math.inf) if math.inf in sizes else next(faults)
         raise ValueError(
             f"{name}[{index}] holds {'NaN' if math.isnan(size) else 'infinity'}. Replace such "
             "entries with finite ones, as numpy.nan_to_num does."

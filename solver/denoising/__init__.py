@@ -1,5 +1,6 @@
 """Robust tile-wise Tucker denoising."""
 
-from solver.denoising.api import NoiseSeparation, denoise, separate_noise
+from solver.denoising.api import denoise, denoise_memory, separate_noise
+from solver.denoising.findings import NoiseSeparation
 
-__all__ = ["NoiseSeparation", "denoise", "separate_noise"]
+__all__ = ["NoiseSeparation", "denoise", "denoise_memory", "separate_noise"]

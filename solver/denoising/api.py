@@ -1,45 +1,19 @@
-"""The denoiser's door: checks, units, chunks, progress."""
+"""The denoiser's door: its functions, and the checks of their arguments."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver._checks import real_array
-from solver.denoising.chunks import cut
-from solver.denoising.filters import spatial_median
-from solver.denoising.passes import STEPS, clean_block
-from solver.denoising.pooling import pool_still_parts
+from solver._checks import check_count, real_array
+from solver.denoising.findings import Effort, NoiseSeparation, Options
+from solver.denoising.sweep import sweep, working_memory
 
 MAX_STRENGTH = 10.0
-# In units of a chunk's spread. Squares of larger values would swamp float32 sums.
-_LARGEST = 1e6
-
-
-class _Stopped(Exception):
-    """Carries a stop out through loops and generators, which would mistake a `StopIteration`."""
-
-
-@dataclass(frozen=True, eq=False)
-class NoiseSeparation:
-    """What `separate_noise` found.
-
-    Attributes:
-        clean: The denoised stack, as `denoise` returns it.
-        outliers: True at the entries that were discarded and filled in from their surroundings.
-        noise: The estimated standard deviation of the remaining noise, in the stack's units.
-            Where it varies, this is a typical value.
-        finished: False if `progress` stopped the work.
-    """
-
-    clean: NDArray[np.floating[Any]]
-    outliers: NDArray[np.bool_]
-    noise: float
-    finished: bool
 
 
 def denoise(
@@ -48,6 +22,7 @@ def denoise(
     strength: float = 1.0,
     still: bool = False,
     progress: Callable[[float], object] | None = None,
+    effort: Effort = "quick",
 ) -> NDArray[np.floating[Any]]:
     """Remove noise and outliers from a stack of images, by robust tile-wise Tucker models.
 
@@ -59,14 +34,17 @@ def denoise(
     This is a heuristic: it proves nothing about its result.
 
     Args:
-        stack: Real and finite: grey frames (N, D, M), colour frames (N, D, M, 3) or one grey
-            image (D, M). Pass one colour image as `image[None]`.
+        stack: Grey frames (N, D, M), colour frames (N, D, M, 3) or one grey image (D, M). Pass one
+            colour image as `image[None]`. NaN marks a missing entry, which stays NaN.
         strength: Multiplies the estimated noise level, from 0 to 10. More is smoother;
-            0 only replaces the outliers.
+            0 only replaces the outliers. Above 1 it smooths even where no noise is measured.
         still: Say that the scene does not change, so that whatever shows in only a few frames (a
-            passer-by, a frame of something else) is removed too. Needs three frames.
+            passer-by, a frame of something else) is removed too. Every frame then shows the
+            merged picture, from its own position. Needs three frames.
         progress: Called several times a second with the fraction done. Raising `StopIteration`
             in it ends the work: the parts of the stack not yet cleaned come back as they were.
+        effort: "quick", or "best", which also models groups of like tiles from anywhere nearby.
+            It takes up to seven times as long.
 
     Returns:
         A new array of the same shape and units: float32 for float32 input, otherwise float64.
@@ -83,7 +61,8 @@ def denoise(
         >>> bool(np.abs(denoise(noisy) - ramp).max() < 5)
         True
     """
-    return separate_noise(stack, strength=strength, still=still, progress=progress).clean
+    found = separate_noise(stack, strength=strength, still=still, progress=progress, effort=effort)
+    return found.clean
 
 
 def separate_noise(
@@ -92,8 +71,18 @@ def separate_noise(
     strength: float = 1.0,
     still: bool = False,
     progress: Callable[[float], object] | None = None,
+    effort: Effort = "quick",
+    executor: Executor | None = None,
+    out: NDArray[Any] | None = None,
 ) -> NoiseSeparation:
-    """Do what `denoise` does, and also tell the outliers, the noise level and whether it finished.
+    """Do what `denoise` does, and also tell what was found: outliers, noise, stripes and motion.
+
+    Args:
+        executor: Any `concurrent.futures.Executor`, to clean several chunks at once. It is left
+            open, and changes no number. Threads will do. None works in this thread.
+        out: An array of the stack's shape and of any real type, which becomes `clean`. Each chunk
+            is rounded and clipped to that type as it is done. Nothing else of the stack's size is
+            made, so the mask of `outliers` is empty.
 
     Examples:
         >>> noisy = np.random.default_rng(0).normal(100, 5, (8, 32, 32))
@@ -102,94 +91,65 @@ def separate_noise(
         >>> np.argwhere(found.outliers).tolist(), round(found.noise)
         ([[3, 10, 10]], 5)
     """
-    given = _checked(stack)
+    given = real_array(stack, "stack", missing=True)
+    shape = _frames_shape(given.shape)
     if not isinstance(strength, Real) or not 0 <= float(strength) <= MAX_STRENGTH:
         raise ValueError(f"strength must be a number from 0 to {MAX_STRENGTH:g}, not {strength!r}.")
     if progress is not None and not callable(progress):
         raise ValueError(f"progress must be a function of the fraction done, not {progress!r}.")
-    frames = given[None] if given.ndim == 2 else given
-    frames = frames[..., None] if frames.ndim == 3 else frames
+    if not isinstance(effort, str) or effort not in get_args(Effort):
+        raise ValueError(f"effort must be 'quick' or 'best', not {effort!r}.")
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise ValueError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+    if out is None:
+        clean = np.empty(given.shape, np.float32 if given.dtype == np.float32 else np.float64)
+    else:
+        clean = _checked_out(out, given)
 
-    clean = np.zeros(frames.shape, np.float32 if given.dtype == np.float32 else np.float64)
-    outliers = np.zeros(frames.shape, bool)
-    chunks = cut(frames.shape)
-    levels: list[float] = []
-    steps = 0
-
-    def tick() -> None:
-        nonlocal steps
-        steps += 1
-        if progress is not None:
-            try:
-                progress(min(steps / STEPS, len(levels) + 0.99, len(chunks)) / len(chunks))
-            except StopIteration:
-                raise _Stopped from None
-
-    stopped = False
-    for chunk in chunks:
-        values = frames[chunk.box].astype(np.float64)
-        shares = chunk.shares()
-        if not stopped:
-            try:
-                values, found, level = _clean_chunk(values, float(strength), bool(still), tick)
-            except _Stopped:
-                stopped = True
-            else:
-                outliers[chunk.box] |= found & (shares >= 0.125)
-                levels.append(level)
-                steps = STEPS * len(levels)
-        clean[chunk.box] += shares * values
-    noise = float(np.median(levels)) if levels else float("nan")
-    runs = len({chunk.box[0].start for chunk in chunks})
-    if runs > 1 and noise > 0 and strength > 0 and not stopped:
-        try:
-            pool_still_parts(frames, clean, outliers, noise, runs, tick)
-        except _Stopped:
-            stopped = True
-    if progress is not None and not stopped:
-        with suppress(StopIteration):
-            progress(1.0)
-    shape = given.shape
-    return NoiseSeparation(clean.reshape(shape), outliers.reshape(shape), noise, not stopped)
+    options = Options(float(strength), bool(still), effort)
+    # These only add axes of length 1, so they copy nothing.
+    frames, target = given.reshape(shape), clean.reshape(shape)
+    found, assembly = sweep(frames, target, options, progress, executor)
+    if out is not None:
+        return replace(found, clean=out)
+    outliers = np.empty(shape, bool)
+    for index in range(len(outliers)):
+        outliers[index] = assembly.outliers_in(index)
+    return replace(found, clean=clean, outliers=outliers.reshape(given.shape))
 
 
-def _clean_chunk(
-    values: NDArray[np.float64], strength: float, still: bool, tick: Callable[[], None]
-) -> tuple[NDArray[np.float64], NDArray[np.bool_], float]:
-    """Clean (frames, rows, columns, channels) in units of its own spread about its median."""
-    # Dividing by a power of two first is lossless, and keeps the differences from overflowing.
-    exponent = np.frexp(np.abs(values).max())[1]
-    centred = np.ldexp(values, -exponent)
-    centre = np.median(centred)
-    centred -= centre
-    distances = np.abs(centred[centred != 0])
-    if distances.size == 0:
-        tick()
-        return values, np.zeros(values.shape, bool), 0.0
-    spread = np.quantile(distances, 0.75)
-    # On a mostly blank page that is only the noise, so look at the ink too, but not at specks.
-    sample = np.moveaxis(centred[:: max(1, len(centred) // 3)], -1, 1) / spread
-    ink = np.abs(spatial_median(sample.clip(-1e3, 1e3).astype(np.float32)))
-    spread *= max(1.0, float(np.quantile(ink, 0.995)) / 3)
-    bounded = centred.clip(-_LARGEST * spread, _LARGEST * spread)
-    block = np.ascontiguousarray(np.moveaxis(bounded / spread, -1, 1), dtype=np.float32)
+def denoise_memory(shape: Sequence[int], workers: int = 1) -> int:
+    """The bytes that `separate_noise` needs beside the stack and `out`: an upper estimate.
 
-    estimate, found, level = clean_block(block, strength, still, tick)
-
-    found = np.moveaxis(found, 1, -1)
-    # Applied as a change, so that what is left alone keeps all its digits.
-    change = np.moveaxis(estimate - block, 1, -1).astype(np.float64) * spread
-    restored = np.where(found, bounded, centred) + change + centre
-    return np.ldexp(restored, exponent), found, float(np.ldexp(level * spread, exponent))
+    Examples:
+        >>> denoise_memory((600, 1024, 1024), workers=2) < 1.2e9
+        True
+    """
+    check_count("workers", workers, 1)
+    for length in shape:
+        check_count("Each length in shape", length, 0)
+    return working_memory(_frames_shape(tuple(map(int, shape))), workers)
 
 
-def _checked(stack: ArrayLike) -> NDArray[Any]:
-    given = real_array(stack, "stack")
-    if given.ndim not in (2, 3) and (given.ndim != 4 or given.shape[-1] != 3):
+def _frames_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """A stack's shape as (frames, rows, columns, channels)."""
+    if len(shape) not in (2, 3) and (len(shape) != 4 or shape[-1] != 3):
         raise ValueError(
-            f"The stack has shape {given.shape}. Pass grey frames (N, D, M), colour frames "
+            f"The stack has shape {shape}. Pass grey frames (N, D, M), colour frames "
             "(N, D, M, 3) or one grey image (D, M)."
         )
-    if given.size == 0:
-        raise ValueError(f"The stack of shape {given.shape} is empty. Pass at least one pixel.")
-    return given
+    if 0 in shape:
+        raise ValueError(f"The stack of shape {shape} is empty. Pass at least one pixel.")
+    return {2: (1, *shape, 1), 3: (*shape, 1), 4: shape}[len(shape)]
+
+
+def _checked_out(out: object, given: NDArray[Any]) -> NDArray[Any]:
+    if not isinstance(out, np.ndarray) or out.dtype.kind not in "biuf" or not out.flags.writeable:
+        raise ValueError("out must be a writeable array of real numbers, as numpy.empty makes.")
+    if out.shape != given.shape:
+        raise ValueError(f"out has shape {out.shape}. Give it the stack's, {given.shape}.")
+    if np.may_share_memory(out, given):
+        raise ValueError("out overlaps the stack, which is read to the end. Pass a new array.")
+    if out.dtype.kind != "f" and np.isnan(given.min()):
+        raise ValueError(f"The stack holds NaN, which {out.dtype} cannot. Pass a float `out`.")
+    return out

@@ -19,12 +19,13 @@ _ORDINARY = 3.5
 _ABSURD = 30
 
 
-def patch_blatant(block: Block) -> tuple[Block, Mask, Block]:
-    """Patch the blatant outliers from their neighbours.
+def patch_blatant(block: Block, missing: Mask) -> tuple[Block, Mask, Block]:
+    """Patch the missing entries and the blatant outliers from their neighbours.
 
     Returns the patched block, their mask, and the share of each frame that was out of range.
     """
-    found = _find_sprinkled(block)
+    block = _patched(block, missing)
+    found = missing | _find_sprinkled(block)
     hot = _find_out_of_range(_patched(block, found))
     found |= hot
     block = _patched(block, found)

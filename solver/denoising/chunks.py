@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
-from math import ceil
+from itertools import pairwise, product
+from math import ceil, prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from solver.denoising.filters import Mask
+from solver.denoising.units import store
 
 # (longest, overlap) along frames, rows and columns. They bound the memory, and keep the cost
 # linear in frames although a tile's frame factor costs their cube.
@@ -23,6 +27,15 @@ class Chunk:
     def shares(self) -> NDArray[np.float64]:
         frames, rows, columns = self.fades
         return (frames[:, None, None] * rows[:, None] * columns)[..., None]
+
+    def parts(self) -> Iterator[tuple[tuple[slice, ...], int]]:
+        """Boxes within the chunk, each with the number of chunks that cover all of it."""
+        axes = []
+        for fade in self.fades:
+            edges = [0, *np.flatnonzero(np.diff(fade < 1)) + 1, len(fade)]
+            axes.append([(slice(*ends), 1 + (fade[ends[0]] < 1)) for ends in pairwise(edges)])
+        for spans in product(*axes):
+            yield tuple(span for span, _ in spans), prod(covers for _, covers in spans)
 
 
 def _spans(length: int, longest: int, overlap: int) -> Iterator[tuple[slice, NDArray[np.float64]]]:
@@ -46,3 +59,31 @@ def cut(shape: tuple[int, ...]) -> list[Chunk]:
         Chunk(tuple(span for span, _ in spans), tuple(fade for _, fade in spans))
         for spans in product(*axes)
     ]
+
+
+class Assembly:
+    """Blends chunks into `clean`, of any type. Only overlaps that await a neighbour are floats."""
+
+    def __init__(self, clean: NDArray[Any]) -> None:
+        self.clean = clean
+        # Eight frames to a byte.
+        self._outliers = np.zeros((ceil(len(clean) / 8), *clean.shape[1:]), np.uint8)
+        self._waiting: dict[tuple[int, ...], tuple[NDArray[np.float64], int]] = {}
+
+    def add(self, chunk: Chunk, values: NDArray[Any], outliers: Mask | None = None) -> None:
+        shares = chunk.shares()
+        for part, covers in chunk.parts():
+            corner = tuple(a.start + b.start for a, b in zip(chunk.box, part, strict=True))
+            total = shares[part] * values[part]
+            earlier, count = self._waiting.pop(corner, (0.0, 0))
+            total += earlier
+            if count + 1 < covers:
+                self._waiting[corner] = total, count + 1
+            else:
+                store(self.clean[chunk.box][part], total)
+        if outliers is not None:
+            for index, found in enumerate(outliers & (shares >= 0.125), chunk.box[0].start):
+                self._outliers[index // 8, *chunk.box[1:]] |= found.view(np.uint8) << index % 8
+
+    def outliers_in(self, frame: int) -> Mask:
+        return np.asarray(self._outliers[frame // 8] & (1 << frame % 8) > 0)

@@ -5,7 +5,7 @@ components, at high frequencies. The even frequencies choose those tiles and com
 ones measure, so that the choice does not bias the measurement.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -47,18 +47,31 @@ class NoiseModel:
     spectrum: Block
     frame_gains: Block
 
-    def _levels(self, brightness: Block) -> list[Block]:
+    def levels(self, brightness: Block) -> list[Block]:
         return [np.interp(brightness, *curve).astype(np.float32) for curve in self.curves]
+
+    def spectrum_of(self, channel: int, side: int) -> Block:
+        """The spectrum for tiles of another side."""
+        at = np.arange(side) * SIDE / side
+        weights = np.array([np.interp(at, np.arange(SIDE), each) for each in np.eye(SIDE)])
+        return np.asarray(
+            np.exp(np.log(self.spectrum[channel]) @ np.kron(weights, weights)), np.float32
+        )
+
+    def scaled(self, strength: float) -> "NoiseModel":
+        """The noise that is to be assumed at a strength."""
+        curves = tuple((at, strength**2 * variance) for at, variance in self.curves)
+        return replace(self, curves=curves)
 
     def of_core(self, tiles: Block) -> Block:
         """The variance of the core entries of tiles, once their frames are divided by the gains."""
         brightness = tiles.mean(axis=(1, 2))
-        levels = np.stack([level.mean(axis=-1) for level in self._levels(brightness)], axis=1)
+        levels = np.stack([level.mean(axis=-1) for level in self.levels(brightness)], axis=1)
         return np.asarray(levels[:, None, :, None] * self.spectrum + TINY**2)
 
     def of_pixels(self, estimate: Block) -> Block:
         """The variance of each pixel, (frames, 1, rows, columns)."""
-        levels = self._levels(estimate.mean(axis=1, keepdims=True))
+        levels = self.levels(estimate.mean(axis=1, keepdims=True))
         powers = self.spectrum.mean(axis=1) / len(levels)
         total = sum(level * power for level, power in zip(levels, powers, strict=True))
         return np.asarray(total * self.frame_gains**2 + TINY**2)
@@ -74,7 +87,7 @@ def measure_noise(block: Block, filled: Block, still: bool) -> NoiseModel:
 
     tiles, kept = _whole_tiles(block), 1 - _whole_tiles(filled).mean(axis=(2, 3))
     # Masked and saturated areas say nothing about the noise elsewhere.
-    varied = np.ptp(tiles, axis=-1).any(axis=2).mean(axis=1) > 0.5
+    varied = (np.ptp(tiles, axis=-1).any(axis=2).mean(axis=1) > 0.5) & (kept.mean(axis=1) > 0.4)
     if varied.any():
         tiles, kept = tiles[varied], kept[varied]
     spectra = to_spectra(tiles)

@@ -18,9 +18,11 @@ from solver.denoising.filters import (
     median_of_other_frames,
     spatial_median,
 )
+from solver.denoising.findings import Findings, Options
 from solver.denoising.flicker import find_flicker
+from solver.denoising.groups import Grouping, shrink_groups
 from solver.denoising.noise import is_starved, measure_noise
-from solver.denoising.patches import find_holes, find_static, find_strays, find_visitors
+from solver.denoising.patches import find_holes, find_static, find_visitors
 from solver.denoising.shrinkage import keep_large, keep_outstanding, shrink, wiener
 from solver.denoising.specks import outlier_odds, take_census
 
@@ -31,7 +33,7 @@ _FINISHING = 8
 # Filling in starts coarse: extra noise is assumed, so that a poor stand-in is not reproduced.
 _DOUBTS = (0.2, 0.1, 0.05, 0.025)
 # How often `clean_block` calls `tick`.
-STEPS = 3 + sum(_FINDING) + len(_DOUBTS) + _GUIDING + _FINISHING
+STEPS = {"quick": 3 + sum(_FINDING) + len(_DOUBTS) + _GUIDING + _FINISHING, "best": 60}
 
 # Any run of these lies spread out, so that one tiling's rims fall in the next one's middles.
 _OFFSETS = [(0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5)]
@@ -39,16 +41,19 @@ _OFFSETS += [(0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1)]
 
 
 def clean_block(
-    block: Block, strength: float, still: bool, tick: Callable[[], None]
-) -> tuple[Block, Mask, float]:
+    block: Block, missing: Mask, strays: Mask, options: Options, tick: Callable[[], None]
+) -> tuple[Block, Mask, Findings]:
     """Return the estimate, the outliers and the typical standard deviation of the noise."""
     # A repeated frame, common in GIFs, agrees with its twin as if there were no noise.
     fresh = np.r_[True, (block[1:] != block[:-1]).any(axis=(1, 2, 3))]
     if 3 <= np.count_nonzero(fresh) <= 0.8 * len(block):
-        estimate, outliers, level = clean_block(block[fresh], strength, still, tick)
+        estimate, outliers, found = clean_block(
+            block[fresh], missing[fresh], strays[fresh], options, tick
+        )
         source = np.cumsum(fresh) - 1
-        return estimate[source], outliers[source], level
+        return estimate[source], outliers[source], found
 
+    strength, still = options.strength, options.still
     order = cycle(_OFFSETS)
 
     def offsets(count: int) -> Iterator[tuple[int, int]]:
@@ -57,11 +62,10 @@ def clean_block(
             yield offset
 
     tick()
-    block, blatant, hot_share = patch_blatant(block)
+    block, blatant, hot_share = patch_blatant(block, missing)
     smooth = spatial_median(block)
     shifts = find_shifts(smooth)
     block, smooth = shifted(block, shifts), shifted(smooth, shifts)
-    strays = find_strays(smooth)
     # A stray frame starts as the median of good ones near it, so that it cannot outvote them.
     good = np.flatnonzero(~strays)
     for index in np.flatnonzero(strays):
@@ -106,7 +110,27 @@ def clean_block(
     else:
         last = offsets(_FINISHING)
         estimate = model(filled(), noise, wiener, last, strength=strength, guide=estimate)
-    return shifted(estimate, -shifts), shifted(outliers, -shifts), level
+        if options.effort == "best":
+            one = len(block) == 1
+            noise = noise.scaled(strength)
+            estimate = shrink_groups(
+                filled(),
+                estimate,
+                noise,
+                Grouping("members", 32, 2, 8, 4 if one else 6, 12 if one else 6),
+                tick,
+            )
+            estimate = (
+                estimate
+                + shrink_groups(
+                    filled(),
+                    estimate,
+                    noise,
+                    Grouping("pixels", 48, 2, 6, 4 if one else 5, 12 if one else 6, 0.8),
+                    tick,
+                )
+            ) / 2
+    return shifted(estimate, -shifts), shifted(outliers, -shifts), Findings(level, "white")
 
 
 def _start(

@@ -10,7 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.denoising.filters import TINY, Block, Mask, box_mean
+from solver.denoising.chunks import Assembly
+from solver.denoising.filters import TINY, Block, box_mean
+from solver.denoising.findings import Findings
+from solver.denoising.units import store
 
 _WINDOW = 11
 # How far the scatter between runs of frames may exceed what noise alone gives.
@@ -21,24 +24,23 @@ _FARTHEST = 8
 
 
 def pool_still_parts(
-    frames: NDArray[Any],
-    clean: NDArray[np.floating[Any]],
-    outliers: Mask,
-    noise: float,
-    runs: int,
-    tick: Callable[[], None],
+    frames: NDArray[Any], assembly: Assembly, found: Findings, runs: int, tick: Callable[[], None]
 ) -> None:
-    """Change `clean`, (frames, rows, columns, channels), in place. It was cleaned in `runs`."""
-    count = len(frames)
-    mean = np.zeros(clean.shape[1:])
+    """Change the assembly's clean stack in place. It was cleaned in `runs` of frames."""
+    clean, noise, count = assembly.clean, found.noise, len(frames)
+    if noise == 0:
+        return
+    mean, present = np.zeros(clean.shape[1:]), np.zeros(clean.shape[1:], np.float32)
     for frame in clean:
-        mean += frame / count
+        mean += np.nan_to_num(frame / np.float64(count))
+        present += ~np.isnan(frame)
+    mean *= count / present.clip(1).astype(np.float64)
 
     def departure(frame: NDArray[Any], origin: NDArray[Any] = mean) -> Block:
-        """In units of the noise, with the channels first."""
+        """In units of the noise, with the channels first. It is 0 where an entry is missing."""
         with np.errstate(over="ignore"):
             scaled = (np.subtract(frame, origin, dtype=np.float64) / noise).clip(-1e6, 1e6)
-        return np.asarray(np.moveaxis(scaled, -1, 0), dtype=np.float32)
+        return np.asarray(np.moveaxis(np.nan_to_num(scaled, copy=False), -1, 0), dtype=np.float32)
 
     # An analysis of variance on the noisy data: do the runs differ more than their frames predict?
     between, within, total, witnesses = np.zeros((4, *departure(mean).shape), np.float32)
@@ -46,7 +48,7 @@ def pool_still_parts(
         run_total, run_witnesses = np.zeros((2, *total.shape), np.float32)
         for index in run:
             tick()
-            trusted = ~np.moveaxis(outliers[index], -1, 0)
+            trusted = ~np.moveaxis(assembly.outliers_in(index) | np.isnan(frames[index]), -1, 0)
             seen = departure(frames[index]).clip(-_FARTHEST, _FARTHEST) * trusted
             run_total += seen
             run_witnesses += trusted
@@ -61,11 +63,13 @@ def pool_still_parts(
     # Shrinkage took the same fine detail from every run. All frames together can vouch for it.
     doubt = variance / box_mean(witnesses, _WINDOW).clip(1)
     credit = (1 - doubt / (box_mean(bias**2, _WINDOW) + TINY)).clip(0)
+    # They would vouch for fixed stripes too.
+    credit *= not (found.row_stripes or found.column_stripes)
     pooled = mean + noise * np.moveaxis(credit * bias, 0, -1).astype(np.float64)
-    for frame, wrong in zip(clean, outliers, strict=True):
+    for index, frame in enumerate(clean):
         tick()
         # A brief event hardly moves a run's mean, but it stands out in its own frame.
         quiet = box_mean(departure(frame) ** 2, 5) < _QUIET * variance
         # Under an occlusion the frame has only a guess, which the other frames' mean beats.
-        quiet |= box_mean(np.moveaxis(wrong, -1, 0).astype(np.float32), 9) > _COVERED
-        np.copyto(frame, pooled, where=np.moveaxis(still & quiet, 0, -1), casting="same_kind")
+        quiet |= box_mean(np.moveaxis(assembly.outliers_in(index), -1, 0), 9) > _COVERED
+        store(frame, np.where(np.moveaxis(still & quiet, 0, -1) & ~np.isnan(frame), pooled, frame))

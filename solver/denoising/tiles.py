@@ -73,6 +73,12 @@ class Tiling:
         return whole.reshape(*lead, down * SIDE, -1)[..., top : top + rows, left : left + columns]
 
 
+def mix_channels(block: Block, *, back: bool = False) -> Block:
+    """Apply the channel factor to a block, or undo it."""
+    factor = cosines(block.shape[1]) if back else cosines(block.shape[1]).T
+    return (factor @ block.reshape(*block.shape[:2], -1)).reshape(block.shape)
+
+
 def to_spectra(tiles: Block) -> Block:
     """Apply the row, column and channel factors."""
     spectra = (tiles.reshape(-1, AREA) @ _PLANE).reshape(tiles.shape)

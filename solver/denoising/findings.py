@@ -1,0 +1,86 @@
+"""What the denoiser is asked for, and what it tells of its work."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Effort = Literal["quick", "best"]
+NoiseKind = Literal["none", "white", "photon", "correlated"]
+
+
+@dataclass(frozen=True)
+class Options:
+    strength: float
+    still: bool
+    effort: Effort
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseSeparation:
+    """What `separate_noise` found. Amounts are in the stack's units.
+
+    Attributes:
+        clean: The denoised stack, as `denoise` returns it.
+        outliers: True at the entries that were discarded and filled in from their surroundings.
+            Empty if `out` was given.
+        noise: The estimated standard deviation of the remaining noise. Where it varies, this is a
+            typical value.
+        finished: False if `progress` stopped the work.
+        noise_kind: "white"; "photon" if it grows with brightness; "correlated" if neighbouring
+            pixels share it, as after demosaicing or JPEG; or "none" if next to none was measured.
+        mosaic: Whether the frames were taken for undeveloped Bayer frames.
+        row_stripes: The standard deviation of the rows' offsets, or 0 if none were found.
+        column_stripes: The same for columns.
+        motion: How far the scene moved between frames, at most, in pixels. Only frames that are
+            cleaned together, up to 24, are compared.
+        still_share: The share of the stack that was taken from the mean of the aligned frames.
+        replaced_frames: The frames that resembled no other and were replaced, counted from 0.
+        outlier_share: The share of the entries that are outliers.
+    """
+
+    clean: NDArray[Any]
+    outliers: NDArray[np.bool_]
+    noise: float
+    finished: bool
+    noise_kind: NoiseKind = "none"
+    mosaic: bool = False
+    row_stripes: float = 0.0
+    column_stripes: float = 0.0
+    motion: float = 0.0
+    still_share: float = 0.0
+    replaced_frames: tuple[int, ...] = ()
+    outlier_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One chunk's part of a `NoiseSeparation`."""
+
+    noise: float = 0.0
+    noise_kind: NoiseKind = "none"
+    mosaic: bool = False
+    row_stripes: float = 0.0
+    column_stripes: float = 0.0
+    motion: float = 0.0
+    still_share: float = 0.0
+
+
+def typical(chunks: Sequence[Findings]) -> Findings:
+    """What holds for most chunks. Blank ones have no say, unless all are blank."""
+    if not chunks:
+        return Findings(noise=float("nan"))
+    chunks = [chunk for chunk in chunks if chunk != Findings()] or chunks
+    return Findings(
+        noise=float(np.median([chunk.noise for chunk in chunks])),
+        noise_kind=Counter(chunk.noise_kind for chunk in chunks).most_common(1)[0][0],
+        mosaic=2 * sum(chunk.mosaic for chunk in chunks) >= len(chunks),
+        row_stripes=float(np.median([chunk.row_stripes for chunk in chunks])),
+        column_stripes=float(np.median([chunk.column_stripes for chunk in chunks])),
+        # Nearly the largest, so that one mismatched chunk in a hundred does not decide.
+        motion=float(np.quantile([chunk.motion for chunk in chunks], 0.9, method="higher")),
+        still_share=float(np.mean([chunk.still_share for chunk in chunks])),
+    )
