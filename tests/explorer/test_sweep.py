@@ -3,6 +3,8 @@
 Settings are found by crawling: each run says which ones it read, and their other values are tried.
 """
 
+import json
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from explorer.stacks import read_stack, write_stack
 from explorer.widgets import uploader
 from explorer.widgets.pages import PAGES
 from tests.explorer.pages import run_page, stop
+from tests.released.surface import RELEASE, url_parameter
 
 RNG = np.random.default_rng(0)
 UPLOADS = {
@@ -24,6 +27,7 @@ UPLOADS = {
     "tiny values": RNG.standard_normal((4, 12, 12)) * 1e-200,
 }
 JUNK = ["", "nan", "-1e999", "1e999", "<b>x</b>,;:|", "9" * 5000]
+RELEASED = json.loads((RELEASE / "parameters.json").read_text("utf-8"))
 
 
 def extremes(setting):
@@ -58,12 +62,27 @@ def crawl(page):
     return found
 
 
+def allows_what_it_allowed(setting, then):
+    now = url_parameter(setting)
+    return (
+        now["default"] == then["default"]
+        and set(now.get("options", ())) >= set(then.get("options", ()))
+        and ("low" not in then or now["low"] <= then["low"] <= then["high"] <= now["high"])
+    )
+
+
+def test_released_pages_keep_their_paths():
+    assert set(RELEASED) <= set(PAGES)
+
+
 @pytest.mark.usefixtures("small_trials")
 @pytest.mark.parametrize("page", PAGES)
 def test_every_control_at_its_ends_and_every_junk_url(page):
     settings = crawl(page)
     assert settings
     assert [key for key, setting in settings.items() if not setting.help] == []
+    for key, then in RELEASED.get(page, {}).items():
+        assert allows_what_it_allowed(settings[key], then), key
     for junk in JUNK:
         settings_read(page, dict.fromkeys(settings, junk))
 

@@ -1,0 +1,39 @@
+"""What a link shows, as numbers that rewording or redrawing a page leaves alone."""
+
+import json
+import re
+from html import unescape
+from urllib.parse import parse_qsl
+
+from tests.explorer.pages import run_page
+
+
+def shown(link):
+    page, _, query = link.partition("?")
+    app = run_page(page, **dict(parse_qsl(query)))
+    assert [*app.exception, *app.error] == []
+    facts = {}
+    for part in app.get("bidi_component"):
+        message = json.loads(part.proto.json)
+        module = message["url"].rpartition("/")[2].removesuffix(".js")
+        if module in _FACTS:
+            facts = _FACTS[module](json.loads(message["json"])) | facts
+    for table in app.get("html"):
+        for name, first in re.findall(r'<b>(.*?)</b>.*?"meter"><span>(.*?)<', table.proto.body):
+            facts[f"ranked: {unescape(name)}"] = unescape(first)
+    return facts
+
+
+def _arrangement(data):
+    normals, cells = data["model"]["normals"], data["model"]["cells"]
+    rounded = [[round(entry, 9) for entry in normal] for normal in normals]
+    return {"normals": rounded, "cells": len(cells), **data["state"]}
+
+
+_FACTS = {
+    "arrangement": _arrangement,
+    "frames": lambda data: {"shape": data["shape"], "marked": data["marked"]},
+    "learn_outlier": lambda data: {"outlier": data["outlier"]},
+    "learn_signs": lambda data: {"signs": data["number"], "best": round(data["objective"], 6)},
+    "learn_top": lambda step: {"lesson step": step},
+}
