@@ -1,11 +1,13 @@
 """The web application. `streamlit run` on this file serves the whole explorer."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from explorer.housekeeping import lifespan
-from explorer.static_files import static_route
+from explorer.pages.warm_up import warm_up
+from explorer.runtime.housekeeping import lifespan
+from explorer.ui.static_files import static_route
 
 
 def _apologise(error: Exception) -> bool:
@@ -16,8 +18,9 @@ def _apologise(error: Exception) -> bool:
 
 
 app = st.App(
-    Path(__file__).with_name("navigation.py"),
+    # Not beside this file: Streamlit takes over a `pages` folder that lies beside its script.
+    Path(__file__).parent / "pages" / "navigation.py",
     routes=[static_route()],
-    lifespan=lifespan,
+    lifespan=partial(lifespan, warm_up),
     on_script_error=_apologise,
 )

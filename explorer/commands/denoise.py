@@ -6,10 +6,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from explorer.analysis.denoising.trial import Options
-from explorer.analysis.denoising.whole import clean_whole
 from explorer.commands.reading import add_reading_arguments, check_output, read_from_arguments
 from explorer.commands.terminal import INTERRUPTED, progress_bar, stop_on_interrupt
+from explorer.pages.denoise.model.trial import Options
+from explorer.pages.denoise.model.whole import clean_whole
 from explorer.stacks import write_stack
 from explorer.stacks.names import printable
 from explorer.stacks.writing import format_for

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import solver
-from explorer.analysis.result_file import result_bytes
 from explorer.commands.reading import add_reading_arguments, check_output, read_from_arguments
 from explorer.commands.terminal import INTERRUPTED, progress_bar, stop_on_interrupt
+from explorer.pages.compare.model.result_file import result_bytes
 from explorer.stacks import StackError, shrink, to_grey, write_bytes
 from explorer.stacks.names import printable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.widgets.pages import PAGES
+from explorer.ui.pages import PAGES
 from tests.browser import classroom, driving
 
 _WATCH = """(isDone) => new Promise((resolve) => {

@@ -17,7 +17,7 @@ from skimage.restoration import denoise_nl_means
 from tensorly.decomposition import robust_pca
 
 import solver
-from explorer.analysis.denoising.projections import SWEEPS
+from explorer.pages.denoise.model.projections import SWEEPS
 from solver.denoising import denoise
 from tests import scenes
 

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 from multiprocessing import get_context
 
-from explorer.analysis.study.store import worker_pool
+from explorer.pages.study.model.store import worker_pool
 from solver.study import run
 from tests.study_reference import deviations
 

@@ -14,7 +14,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import connect
 
-from explorer.widgets.pages import PAGES
+from explorer.ui.pages import PAGES
 
 UPLOADED = "data=upload"
 LONG_SEARCH = "frames=120&signal=0&time_limit=120&seed={}"

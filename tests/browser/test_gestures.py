@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from explorer.analysis.learn import landscape
+from explorer.pages.learn.model import landscape
 from tests.browser.driving import SOME_FRAMES, centre, settle
 
 

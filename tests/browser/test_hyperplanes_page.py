@@ -9,11 +9,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from explorer.analysis.arrangement import settings
-from explorer.analysis.arrangement.presets import PRESETS
-from explorer.analysis.arrangement.scene import scene_of_normals
-from explorer.analysis.arrangement.wording import code, symbols
-from explorer.figures.arrangement.zonotope import vertices
+from explorer.pages.hyperplanes.figures.zonotope import vertices
+from explorer.pages.hyperplanes.model import settings
+from explorer.pages.hyperplanes.model.presets import PRESETS
+from explorer.pages.hyperplanes.model.scene import scene_of_normals
+from explorer.pages.hyperplanes.model.wording import code, symbols
 from tests.browser.driving import PHONE, SOME_FRAMES, centre, open_page, settle
 
 NORMALS = PRESETS["paper"].normals

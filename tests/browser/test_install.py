@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from explorer.widgets.pages import PAGES
+from explorer.ui.pages import PAGES
 from tests.browser import driving
 
 ROOT = Path(__file__).parents[2]

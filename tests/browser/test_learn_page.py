@@ -3,7 +3,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
-from explorer.analysis.learn import landscape, outlier, signs
+from explorer.pages.learn.model import landscape, outlier, signs
 from tests.browser.driving import PHONE, centre, settle
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from explorer.static_files import STATIC_URL
+from explorer.ui.static_files import STATIC_URL
 
 # Plotly draws in a chain of promises. This removes a chart at each link of that chain in turn.
 REMOVE_WHILE_DRAWING = """async (url) => {

@@ -5,8 +5,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from explorer.analysis.study import findings
-from explorer.analysis.study.store import stored_study
+from explorer.pages.study.model import findings
+from explorer.pages.study.model.store import stored_study
 from tests.browser.driving import PHONE, settle
 
 _PLACE = """([key, name, index]) => {

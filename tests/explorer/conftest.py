@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 from streamlit.components.v2 import manifest_scanner
 
-from explorer.analysis.denoising import plan, samples
+from explorer.pages.denoise.model import plan, samples
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -5,7 +5,7 @@ import re
 from html import unescape
 from urllib.parse import parse_qsl
 
-from tests.explorer.pages import run_page
+from tests.explorer.running import run_page
 
 
 def shown(link):

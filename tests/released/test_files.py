@@ -6,9 +6,9 @@ import io
 import numpy as np
 import pytest
 
-from explorer.analysis.arrangement.settings import decode
-from explorer.analysis.study import store, tables
 from explorer.commands import main
+from explorer.pages.hyperplanes.model.settings import decode
+from explorer.pages.study.model import store, tables
 from explorer.stacks import read_stack
 from tests.released.surface import RELEASE
 

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
-from explorer.analysis.arrangement.presets import PRESETS
+from explorer.pages.hyperplanes.model.presets import PRESETS
 from solver.arrangement import geometry
 
 # Cells, and how many verges lie on 2, 3, 4 and 5 planes.

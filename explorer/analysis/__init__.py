@@ -1,1 +1,0 @@
-"""What the pages and commands compute from a stack, by calling `solver`. No Streamlit."""

@@ -1,0 +1,132 @@
+"""The Denoise page's settings, which are also its URL parameters."""
+
+from typing import Any
+
+from explorer.ui.settings import Choice, Number, Setting, Switch
+
+RANKS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+METHOD_NAMES = {
+    "tiles": "Robust tiles",
+    "l1_tucker2": "L1-TUCKER2",
+    "hooi": "HOOI",
+    "median_2d": "Median 3×3",
+    "median_3d": "Median 3×3×3",
+    "median_frames": "Median of frames",
+}
+
+MODE = Choice(
+    "mode",
+    "What to do",
+    "Methods can be scored only when the noise is added here, since then the truth is known.",
+    "add",
+    {"add": "Add noise, then clean", "clean": "Clean my images"},
+)
+PICTURE = Choice(
+    "picture",
+    "Picture",
+    "The clean picture to start from. A single picture is repeated to make a burst.",
+    "astronaut",
+    {
+        "astronaut": "Astronaut",
+        "cat": "Cat",
+        "camera": "Cameraman",
+        "text": "Printed page",
+        "tissue": "Tissue under a microscope",
+        "plaid": "Plaid (of rank 1)",
+        "upload": "My images…",
+    },
+)
+FRAMES = Number("frames", "Frames", "How many frames. More frames are made smaller.", 6, 1, 16, 1)
+MOTION = Choice(
+    "motion",
+    "Camera",
+    "How the camera moves from frame to frame. Only robust tiles line the frames up first.",
+    "still",
+    {"still": "Still", "shake": "Shaky", "pan": "Pans", "turn": "Turns"},
+)
+NOISE = Number(
+    "noise",
+    "Gaussian noise, %",
+    "Grain on every pixel: its standard deviation, as a share of the range from black to white.",
+    8,
+    0,
+    50,
+    1,
+)
+SPECKS = Number(
+    "specks", "Salt and pepper, %", "The share of pixels turned black or white.", 15, 0, 50, 1
+)
+HOT = Number(
+    "hot",
+    "Hot pixels, %",
+    "The share of pixels, in every third frame, that read 2 to 10 times brighter than white.",
+    0.0,
+    0.0,
+    10.0,
+    0.5,
+)
+OCCLUDED = Number(
+    "occluded", "Occluded frames", "How many frames have a square of static on them.", 1, 0, 8, 1
+)
+STRAYS = Number(
+    "strays", "Stray frames", "How many frames show some other picture altogether.", 0, 0, 4, 1
+)
+SEED = Number("seed", "Seed", "The same seed gives the same noise.", 8, 0, 999_999, 1)
+
+LEFT = Number("x", "Crop: left to right, %", "Where the trial's crop lies.", 50, 0, 100, 1)
+TOP = Number("y", "Crop: top to bottom, %", "Where the trial's crop lies.", 50, 0, 100, 1)
+FIRST = Number("first", "First frame", "The trial's frames start here.", 1, 1, 20_000, 1)
+
+STRENGTH = Number(
+    "strength",
+    "Strength",
+    "Multiplies the noise level that robust tiles measure. More is smoother; 0 only replaces "
+    "the outliers.",
+    1.0,
+    0.0,
+    4.0,
+    0.1,
+)
+STILL = Switch(
+    "still",
+    "Remove passers-by",
+    "For a scene that does not change: also remove whatever shows in only a few frames.",
+    False,
+)
+RANK = Choice(
+    "rank",
+    "Rank of L1-TUCKER2 and HOOI",
+    "How many row and column patterns the whole stack is rebuilt from. The suggested rank is the "
+    "one that comes closest to the robust tiles' result, so it needs no truth.",
+    "suggested",
+    {"suggested": "Suggested"} | {str(rank): str(rank) for rank in RANKS},
+)
+VIEW = Choice(
+    "view",
+    "View",
+    "One method in depth, or all of them. The zoom and the frame carry over.",
+    "wipe",
+    {"wipe": "Before and after", "all": "Side by side"},
+)
+METHOD = Choice("method", "Method on view", "Whose result to show.", "tiles", METHOD_NAMES)
+FORMAT = Choice(
+    "format",
+    "File format",
+    "TIFF and NumPy keep every value. PNG keeps whole numbers of up to 16 bits.",
+    "tif",
+    {"tif": "TIFF", "zip": "PNGs in a ZIP", "npy": "NumPy"},
+)
+
+# A signal that really is of low rank, which is what the projections are made for.
+LOW_RANK_CASE: dict[Setting[Any], Any] = {
+    MODE: "add",
+    PICTURE: "plaid",
+    MOTION: "still",
+    NOISE: 20,
+    SPECKS: 0,
+    HOT: 0.0,
+    OCCLUDED: 0,
+    STRAYS: 0,
+    RANK: "suggested",
+    VIEW: "all",
+}

@@ -1,0 +1,149 @@
+"""The Denoise page's viewer, ranking and rank section."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from explorer.pages.denoise.figures import colour_of, rank_figure, side_by_side_panels, wipe_panels
+from explorer.pages.denoise.model import settings
+from explorer.pages.denoise.model.plan import Plan
+from explorer.pages.denoise.model.projections import METHODS, SWEEPS, Projections, rank_curve
+from explorer.pages.denoise.model.trial import Outcome, Trial
+from explorer.pages.denoise.model.verdict import amount_text, decibels, ranked
+from explorer.runtime.upload import Upload
+from explorer.ui import controls
+from explorer.ui.chart import chart
+from explorer.ui.frame_viewer import frame_viewer
+from explorer.ui.running import ensure_job, kept_results, watch
+from explorer.ui.table import Row, ranking_table
+
+CURVE_SLOT = "denoise-curve"
+_LAST = "denoise-last"
+_HINTS = {
+    "tiles": "A small Tucker model for each 8 × 8 tile, with outliers found and filled in.",
+    "l1_tucker2": "The paper's method: every frame projected onto factors fitted in the L1 norm.",
+    "hooi": "Every frame projected onto factors fitted by least squares.",
+    "median_2d": "Each pixel becomes the median of its 3 × 3 neighbourhood.",
+    "median_3d": "The same, over the frames before and after too.",
+    "median_frames": "Each pixel becomes its median over all frames.",
+}
+
+
+def previous_viewer(plan: Plan, upload: Upload | None) -> None:
+    """Keep the last result on view while the next is computed, if it is of the same images."""
+    subject, trial, outcomes = kept_results().pop(_LAST, (None, None, None))
+    if subject == (plan.source, plan.scored):
+        viewer(plan, trial, outcomes, upload)
+
+
+def viewer(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Upload | None) -> None:
+    kept_results()[_LAST] = (plan.source, plan.scored), trial, outcomes
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wipe = controls.segments(settings.VIEW, label_visibility="collapsed") == "wipe"
+        if wipe:
+            method = controls.select(settings.METHOD, label_visibility="collapsed", width=190)
+        st.caption(_what_is_tried(plan, trial), width="content")
+    if wipe:
+        shown = next((each for each in outcomes if each.method == method), outcomes[0])
+        panels = wipe_panels(trial, shown)
+    else:
+        panels = side_by_side_panels(trial, outcomes)
+    spoiled = trial.sample.spoiled
+    frame_viewer(
+        panels,
+        key="denoise-viewer",
+        names=upload.loaded.names[plan.box[0]] if upload and plan.box else (),
+        marked=spoiled,
+        marked_label="occluded or stray",
+        opening_frame=spoiled[0] if spoiled else 0,
+        columns=3 if wipe else 4,
+    )
+
+
+def _what_is_tried(plan: Plan, trial: Trial) -> str:
+    count, rows, columns = trial.cleaned.shape[:3]
+    size = f"{count} frame{'s' * (count != 1)} of {columns} × {rows}"
+    if plan.frames is None or plan.box is None:
+        return size if plan.scored else "An example, until you add your images in the sidebar"
+    if plan.frames[plan.box].shape == plan.frames.shape:
+        return f"Your images: {size}"
+    return f"A crop of your images{'' if plan.scored else ', not shrunk'}: {size}"
+
+
+def ranking(trial: Trial, outcomes: Sequence[Outcome], projections: Projections | None) -> None:
+    scored = trial.noisy_score is not None
+    st.subheader("Ranking" if scored else "What each method did", anchor=False)
+    order = ranked(outcomes)
+    amounts = [each.score.psnr if each.score else trial.removed(each) for each in order]
+    longest = max([amount for amount in amounts if 0 < amount < math.inf], default=1.0)
+    rows = []
+    for each, amount in zip(order, amounts, strict=True):
+        cells = [amount_text(amount)]
+        if each.score:
+            ssim = each.score.ssim
+            cells = [decibels(amount), "–" if ssim is None else f"{ssim:.3f}"]
+        badge = ""
+        if projections and each.method in METHODS:
+            badge = f"rank {projections.rank}" + ", exact" * each.proved
+        rows.append(
+            Row(
+                settings.METHOD_NAMES[each.method],
+                colour_of(each.method),
+                [*cells, f"{each.seconds:.2f} s" if each.seconds >= 0.01 else "<0.01 s"],
+                min(max(amount / longest, 0), 1),
+                badge,
+                each.proved,
+                _HINTS[each.method],
+            )
+        )
+    ranking_table(["PSNR", "SSIM", "Time"] if scored else ["Removed, RMS", "Time"], rows)
+    st.caption(
+        "PSNR measures the error against the truth: 6 dB more is half the error. SSIM compares "
+        "local structure: 1 is a perfect match."
+        if scored
+        else "The root mean square of the change, outliers aside. This is no ranking: a method "
+        "that removes more than the noise is removing the picture."
+    )
+
+
+def rank_section(plan: Plan, trial: Trial, projections: Projections) -> None:
+    st.subheader("The paper's projection, rank by rank", anchor=False)
+    words, picture = st.columns([2, 3], gap="medium")
+    with words:
+        controls.select(settings.RANK)
+        st.markdown(
+            f"At rank **{projections.rank}** the compression ratio is "
+            f"**{projections.compression:,.1f} to 1**. The suggested rank is "
+            f"**{projections.suggested}**."
+        )
+        st.caption(
+            "L1-TUCKER2 and HOOI rebuild whole frames from a few row and column patterns. Too few "
+            "turn a photograph into plaid; too many let the noise back in. Only L1-TUCKER2 at "
+            f"rank 1 can be proved exact; every other fit gets up to {SWEEPS} sweeps."
+        )
+        if plan.source != "plaid":
+            st.button(
+                "See where it wins",
+                help="Switch to a picture that really is of low rank.",
+                on_click=_show_low_rank_case,
+            )
+    with picture:
+        work = plan.shelved("curve", lambda report: rank_curve(trial, report))
+        curve = watch(CURVE_SLOT, ensure_job(CURVE_SLOT, plan, work, patience=0.1), st.progress)
+        if curve is not None:
+            chart(
+                rank_figure(curve, trial, projections),
+                key="denoise-curve-chart",
+                description="The quality of L1-TUCKER2 and HOOI against their rank",
+                on_click=_use_rank,
+            )
+
+
+def _use_rank(point: dict[str, Any]) -> None:
+    controls.set_value(settings.RANK, settings.RANK.parse(str(point.get("x"))))
+
+
+def _show_low_rank_case() -> None:
+    controls.set_values(settings.LOW_RANK_CASE)

@@ -1,0 +1,1 @@
+"""The Hyperplanes page's Streamlit parts."""

@@ -1,0 +1,16 @@
+"""The script that Streamlit runs for each interaction: the frame around the five pages."""
+
+import streamlit as st
+
+from explorer.ui.controls import page_settings
+from explorer.ui.pages import PAGES, page
+from explorer.ui.static_files import static_path
+
+st.set_page_config(page_icon=str(static_path("icon.svg")), layout="wide")
+st.logo(str(static_path("logo.svg")), size="large", icon_image=str(static_path("icon.svg")))
+st.html(static_path("app.css"))
+
+current = st.navigation([page(name) for name in PAGES], position="top")
+st.set_page_config(page_title=f"{current.title} · L1-TUCKER2 Explorer")
+with page_settings(current.url_path or "compare"):
+    current.run()

@@ -1,0 +1,1 @@
+"""The Study page's Streamlit parts."""

@@ -1,0 +1,1 @@
+"""What the server does for its visitors: jobs, uploads and housekeeping."""

@@ -1,0 +1,1 @@
+"""What pages share: settings and controls, charts, the frame viewer, the style."""

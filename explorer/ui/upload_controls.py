@@ -1,0 +1,105 @@
+"""The controls that change how an upload is read, and the size at which it is worked on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from explorer.runtime.upload import DEFAULT_PIXELS, DEFAULT_SIDE, Upload
+from explorer.runtime.upload_desk import QUESTION_ORDER, Reading, UploadDesk
+from explorer.stacks.choices import Choice
+
+_QUESTIONS = {
+    "variable": ("Array or series", "The file holds several. Which one is the stack?"),
+    "frame_axis": ("Frames run along", "Which axis counts the frames? Axes are numbered from 0."),
+    "channel": ("Channel", "Read one channel as grey frames, or merge them as colour."),
+    "plane": ("Plane", "Which position to take along the axes that are left, such as depth."),
+    "fit": ("Frames of other sizes", "Crop keeps the centre that all share; resize stretches."),
+}
+_FITS: dict[int | str, str] = {
+    "crop": "Crop to the shared centre",
+    "resize": "Resize to the usual size",
+}
+
+
+def choice_boxes(
+    desk: UploadDesk, reading: Reading, choices: Sequence[Choice], *, failed: bool
+) -> None:
+    key = "upload-retry" if failed else "upload-choice"
+    if "fit" in reading.answers:
+        choices = [*choices, Choice("fit", _FITS, reading.answers["fit"])]
+    for choice in sorted(choices, key=lambda choice: QUESTION_ORDER.index(choice.keyword)):
+        label, explanation = _QUESTIONS[choice.keyword]
+        answer = partial(desk.answer, choice.keyword, failed=failed)
+        st.selectbox(
+            label,
+            list(choice.options),
+            format_func=partial(_option_text, choice),
+            help=explanation,
+            **_tied(f"{key}-{choice.keyword}", choice.value, answer),
+        )
+
+
+def fit_buttons(desk: UploadDesk) -> None:
+    for fit, explanation in _FITS.items():
+        st.button(
+            str(fit).capitalize(),
+            help=f"{explanation}.",
+            on_click=partial(desk.answer, "fit", fit, failed=True),
+        )
+
+
+def working_size_controls(desk: UploadDesk, upload: Upload) -> None:
+    size = upload.working_size
+    count, rows, columns = upload.loaded.frames.shape[:3]
+    default = size.default_factor(count)
+
+    def factor_text(factor: int) -> str:
+        tall, wide = size.shrunk(factor)
+        scale = "full detail" if factor == 1 else f"1/{factor}"
+        return f"{wide} × {tall} ({scale}{', default' * (factor == default)})"
+
+    def scale(factor: int) -> None:
+        desk.wanted = replace(size, factor=None if factor == default else factor)
+
+    def crop(name: str, ends: tuple[int, int]) -> None:
+        span = (ends[0], ends[1] + 1)
+        desk.wanted = replace(size, rows=span) if name == "rows" else replace(size, columns=span)
+
+    st.selectbox(
+        "Scale",
+        size.factors(count),
+        format_func=factor_text,
+        help=f"Smaller is quicker. The default keeps the longer side within {DEFAULT_SIDE} pixels "
+        f"and the stack within {DEFAULT_PIXELS / 1e6:g} megapixels. Scaling averages blocks of "
+        "pixels, which also averages noise away: crop instead to see the noise as it is.",
+        **_tied("upload-scale", size.factor_for(count), scale),
+    )
+    for name, length, edge in (("columns", columns, "left"), ("rows", rows, "top")):
+        if length > 1:
+            start, stop = getattr(size, name)
+            st.slider(
+                f"Crop {name}",
+                min_value=0,
+                max_value=length - 1,
+                help=f"The first and last of the {name} to keep, counted from 0 at the {edge}.",
+                **_tied(f"upload-{name}", (start, stop - 1), partial(crop, name)),
+            )
+
+
+def _option_text(choice: Choice, value: int | str) -> str:
+    text = choice.options[value]
+    return f"{value} ({text})" if choice.keyword == "variable" else text[:1].upper() + text[1:]
+
+
+def _tied(key: str, shown: object, request: Callable[[Any], None]) -> dict[str, Any]:
+    """Widget arguments that show the desk's value, which outlives the widget."""
+    st.session_state[key] = shown
+
+    def changed() -> None:
+        if st.session_state.get(key) not in (None, shown):
+            request(st.session_state[key])
+
+    return {"key": key, "on_change": changed}

@@ -1,1 +1,0 @@
-"""One short file a page: each lays out widgets and figures, and computes nothing."""

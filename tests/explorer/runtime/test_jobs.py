@@ -1,0 +1,82 @@
+import threading
+import time
+
+from explorer.runtime.jobs import Job, Lanes, State
+
+
+def endless(report):
+    count = 0
+    try:
+        while True:
+            count += 1
+            report(count)
+            time.sleep(0.002)
+    except StopIteration:
+        return count
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def test_stop_keeps_the_partial_result():
+    job = Job("key", endless, Lanes())
+    eventually(lambda: job.latest)
+    job.stop()
+    assert job.wait(20) and job.result == job.latest
+
+
+def test_long_jobs_queue_in_order_while_short_ones_pass():
+    lanes = Lanes(jobs=1, express_seconds=0.001)
+    turns = []
+    first = Job(0, endless, lanes)
+    second, third = (
+        Job(key, lambda report: turns.append(1) or endless(report), lanes) for key in (1, 2)
+    )
+    short = Job("short", lambda report: 7, lanes)
+    assert short.wait(20) and short.result == 7
+    eventually(lambda: len(turns) == 2 and second.state is third.state is State.WAITING)
+    assert (first.place, second.place, third.place) == (0, 1, 2)
+    assert second.result is None
+    first.cancel()
+    eventually(lambda: second.state is State.RUNNING)
+    assert third.place == 1
+    third.stop()
+    assert third.wait(20) and third.result == 1
+    second.cancel()
+
+
+def test_time_that_others_take_does_not_use_up_a_short_turn():
+    def starved(report):
+        time.sleep(0.1)
+        report("nearly there")
+        return 7
+
+    lanes = Lanes(jobs=1, express_seconds=0.05)
+    hog, job = Job("hog", endless, lanes), Job("starved", starved, lanes)
+    assert job.wait(20) and job.result == 7
+    hog.cancel()
+
+
+def test_a_cancelled_job_never_starts_its_work():
+    lanes, started, release = Lanes(jobs=1, express_jobs=1), [], threading.Event()
+    blockers = [Job(key, lambda report: release.wait(), lanes) for key in range(2)]
+    eventually(lambda: all(job.state is State.RUNNING for job in blockers))
+    job = Job("late", started.append, lanes)
+    job.cancel()
+    release.set()
+    assert job.wait(20) and started == []
+
+
+def test_failures_become_messages_and_free_the_lane():
+    lanes = Lanes(jobs=1)
+    refused = Job(1, lambda report: int("seven"), lanes)
+    broken = Job(2, lambda report: {}["secret"], lanes)
+    assert refused.wait(20) and "seven" in refused.error
+    assert broken.wait(20) and "secret" not in broken.error
+    last = Job(3, endless, lanes)
+    assert last.place == 0
+    last.cancel()
