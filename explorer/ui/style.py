@@ -1,4 +1,4 @@
-"""The visual language: one name, colour and marker for each method, and the figures' frame."""
+"""The visual language: colours, what a method's look is made of, and the figures' frame."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -21,19 +21,6 @@ class Look:
     colour: str
     marker: str
     dash: str
-
-
-# After Okabe and Ito's palette for colour-blind eyes: cool for L1, warm for least squares.
-LOOKS = {
-    "exact": Look("#0b84d8", "circle", "solid"),
-    "l1_tucker2": Look("#0b84d8", "circle", "solid"),
-    "tpca_l1": Look("#009e73", "diamond", "solid"),
-    "l1_pca": Look("#56b4e9", "star", "solid"),
-    "hooi": Look("#d55e00", "square", "dash"),
-    "hosvd": Look("#e69f00", "triangle-up", "dash"),
-    "glram": Look("#cc79a7", "triangle-down", "dash"),
-    "pca": Look("#a08468", "x", "dash"),
-}
 
 
 def translucent(colour: str, opacity: float) -> str:

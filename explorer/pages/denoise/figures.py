@@ -12,14 +12,17 @@ from explorer.pages.denoise.model.settings import METHOD_NAMES
 from explorer.pages.denoise.model.trial import Outcome, Trial
 from explorer.pages.denoise.model.verdict import decibels, ranked, score_text, share_text
 from explorer.ui.frames import Panel, Scale
-from explorer.ui.style import LOOKS, MUTED, TEXT, Figure, axis, figure
+from explorer.ui.methods import METHODS
+from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
 _TILES = "#7c5cd6"
 _LOCATOR_SIDE = 260
 
 
 def colour_of(method: str) -> str:
-    return LOOKS[method].colour if method in LOOKS else _TILES if method == "tiles" else MUTED
+    return (
+        METHODS[method].look.colour if method in METHODS else _TILES if method == "tiles" else MUTED
+    )
 
 
 def _brightness(trial: Trial) -> Scale:
@@ -96,8 +99,8 @@ def rank_figure(curve: RankCurve, trial: Trial, projections: Projections) -> Fig
             "x": curve.ranks,
             "y": [value if math.isfinite(value) else None for value in values],
             "customdata": curve.compressions,
-            "line": {"color": LOOKS[method].colour, "dash": LOOKS[method].dash},
-            "marker": {"symbol": LOOKS[method].marker, "size": 8},
+            "line": {"color": METHODS[method].look.colour, "dash": METHODS[method].look.dash},
+            "marker": {"symbol": METHODS[method].look.marker, "size": 8},
             "hovertemplate": f"Rank %{{x}}: {reading}, compression %{{customdata:.3g}} to 1",
         }
         for method, values in curve.values.items()

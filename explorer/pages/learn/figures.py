@@ -7,7 +7,8 @@ from explorer.pages.learn.model.counting import Visits
 from explorer.pages.learn.model.pattern import Split
 from explorer.pages.learn.model.settings import FRAMES
 from explorer.ui.frames import Panel, Scale
-from explorer.ui.style import LOOKS, MUTED, TEXT, Figure, axis, figure
+from explorer.ui.methods import METHODS
+from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
 
 def pattern_panels(found: Split) -> list[Panel]:
@@ -36,7 +37,7 @@ def weights_figure(found: Split) -> Figure:
         "name": "Found",
         "x": numbers,
         "y": found.weights.tolist(),
-        "marker": {"color": LOOKS["exact"].colour},
+        "marker": {"color": METHODS["exact"].look.colour},
         "hovertemplate": "Frame %{x}: %{y:.1f}<br>Click to see it<extra></extra>",
     }
     truth = {

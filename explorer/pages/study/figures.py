@@ -8,7 +8,7 @@ from explorer.pages.study.model import findings
 from explorer.pages.study.model.plan import Plan
 from explorer.pages.study.model.wording import number
 from explorer.ui.methods import METHODS
-from explorer.ui.style import LOOKS, MUTED, OUTLIER, TEXT, Figure, axis, figure, translucent
+from explorer.ui.style import MUTED, OUTLIER, TEXT, Figure, axis, figure, translucent
 from solver.study import Study
 
 Trace = dict[str, Any]
@@ -66,7 +66,7 @@ def _log_ticks(curves: list[Trace]) -> dict[str, Any]:
 
 
 def _curve(plan: Plan, study: Study, name: str, drawn: list[int]) -> Trace:
-    look, label = LOOKS[name], METHODS[name].label
+    look, label = METHODS[name].look, METHODS[name].label
     return {
         "type": "scatter",
         "mode": "lines+markers",
@@ -109,7 +109,7 @@ def _band(plan: Plan, study: Study, name: str, log: bool) -> Trace:
         "x": values + values[::-1],
         "y": [*(means + reach).tolist(), *lows[::-1].tolist()],
         "fill": "toself",
-        "fillcolor": translucent(LOOKS[name].colour, 0.2),
+        "fillcolor": translucent(METHODS[name].look.colour, 0.2),
         "legendgroup": name,
         "showlegend": False,
         "hoverinfo": "skip",
@@ -148,7 +148,7 @@ def miss_figure(plan: Plan, study: Study) -> Figure:
         "hovertemplate": "%{hovertext}<br>Click to open the worst<extra></extra>",
         "texttemplate": "%{y:.0%}",
         "textposition": "outside",
-        "marker": {"color": LOOKS["tpca_l1"].colour},
+        "marker": {"color": METHODS["tpca_l1"].look.colour},
     }
     return figure(
         [trace],

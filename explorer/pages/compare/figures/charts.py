@@ -9,7 +9,6 @@ import solver
 from explorer.pages.compare.model.running import Comparison
 from explorer.ui.methods import METHODS
 from explorer.ui.style import (
-    LOOKS,
     MINUS,
     OUTLIER,
     PLUS,
@@ -44,7 +43,7 @@ def factor_figure(comparison: Comparison, side: Literal["left", "right"]) -> Fig
             }
         )
     for name, vector in vectors.items():
-        look = LOOKS[name]
+        look = METHODS[name].look
         traces.append(
             {
                 "type": "scatter",
@@ -115,7 +114,7 @@ def closing_figure(history: Sequence[solver.Progress], height: int) -> Figure:
     seconds = [state.seconds for state in history]
     best = [state.objective for state in history]
     bounds = [state.upper_bound for state in history]
-    colour = LOOKS["exact"].colour
+    colour = METHODS["exact"].look.colour
     traces = [
         {
             "type": "scatter",

@@ -9,7 +9,6 @@ from explorer.pages.compare.model.sources import Floats, LazyFrames, Sample
 from explorer.pages.compare.model.wording import number
 from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import METHODS
-from explorer.ui.style import LOOKS
 
 
 def method_panels(comparison: Comparison, view: str) -> list[Panel]:
@@ -36,7 +35,7 @@ def method_panels(comparison: Comparison, view: str) -> list[Panel]:
             else f"error {number(comparison.errors[name])}"
         )
         lazy = LazyFrames(sample.observed.shape, partial(frames, name))
-        panels.append(Panel(METHODS[name].label, lazy, scale, note, LOOKS[name].colour))
+        panels.append(Panel(METHODS[name].label, lazy, scale, note, METHODS[name].look.colour))
     return panels
 
 

@@ -10,12 +10,7 @@ import numpy as np
 import solver
 from explorer.pages.compare.model.sources import Floats, Recipe, Sample
 from explorer.runtime.jobs import Report
-
-Result = solver.TuckerResult | solver.PcaResult
-
-# L1-PCA is a second hard search, and not the one that the visitor came to watch.
-_L1_PCA_SHARE = 0.2
-_FIRST_LOOK_SECONDS = {"exact": 0.18, "l1_pca": 0.05}
+from explorer.ui.methods import Result, Task, methods_at
 
 
 @dataclass(frozen=True)
@@ -93,17 +88,21 @@ def _compare(
             history.append(state)
         report(Update(name, tuple(history), len(stack)))
 
-    runs = _runs(stack, recipe)
+    def run(name: str, progress: Report) -> Result:
+        task = Task(stack, recipe.rank, recipe.search, recipe.time_limit, progress)
+        return methods[name].run(task)
+
+    methods = methods_at(recipe.rank)
     results: dict[str, Result] = {}
     # The searches go last, so that stopping them leaves the quick methods finished.
-    for name in sorted(runs, key=lambda name: name in _FIRST_LOOK_SECONDS):
-        if earlier is None and name in _FIRST_LOOK_SECONDS:
-            results[name] = _glance(runs[name], _FIRST_LOOK_SECONDS[name], partial(watch, name))
+    for name in sorted(methods, key=lambda name: methods[name].first_look_seconds is not None):
+        if earlier is None and (seconds := methods[name].first_look_seconds) is not None:
+            results[name] = _glance(partial(run, name), seconds, partial(watch, name))
         elif earlier is not None and earlier.results[name].status is not solver.Status.TIME_LIMIT:
             results[name] = earlier.results[name]
         else:
-            results[name] = runs[name](progress=partial(watch, name))
-    results = {name: results[name] for name in runs}
+            results[name] = run(name, partial(watch, name))
+    results = {name: results[name] for name in methods}
 
     main = next(iter(results.values()))
     assert isinstance(main, solver.TuckerResult)
@@ -138,20 +137,3 @@ def _glance(search: Callable[..., Result], seconds: float, report: Report) -> Re
 
     result = search(progress=progress)
     return replace(result, status=solver.Status.TIME_LIMIT) if ran_out else result
-
-
-def _runs(stack: Floats, recipe: Recipe) -> dict[str, Callable[..., Result]]:
-    """Return the methods in the page's order, each waiting for its `progress`."""
-    rank, limit = recipe.rank, recipe.time_limit
-    runs: dict[str, Callable[..., Result]] = {
-        "exact": partial(solver.exact, stack, recipe.search, limit),
-        "l1_tucker2": partial(solver.l1_tucker2, stack, rank),
-        "hooi": partial(solver.hooi, stack, rank),
-        "tpca_l1": partial(solver.tpca_l1, stack, rank),
-        "hosvd": lambda progress: solver.hosvd(stack, rank),
-        "glram": partial(solver.glram, stack, rank),
-        "l1_pca": partial(solver.l1_pca, stack, "auto", limit * _L1_PCA_SHARE),
-        "pca": lambda progress: solver.pca(stack),
-    }
-    left_out = {"l1_tucker2"} if rank == 1 else {"exact", "l1_pca", "pca"}
-    return {name: run for name, run in runs.items() if name not in left_out}

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 import solver
-from explorer.pages.compare.model.running import Comparison, Result
-from explorer.ui.methods import METHODS
+from explorer.pages.compare.model.running import Comparison
+from explorer.ui.methods import METHODS, Result
 
 SEARCH_LABELS = {
     "auto": "Choose for me",

@@ -15,7 +15,6 @@ from explorer.ui.controls import set_value
 from explorer.ui.frame_viewer import FRAME
 from explorer.ui.methods import METHODS
 from explorer.ui.running import ensure_job, existing_job, forget_job, watch
-from explorer.ui.style import LOOKS
 from explorer.ui.table import Row, ranking_table
 
 _FIRST_LOOK, _FULL_SEARCH = "compare", "compare-search"
@@ -68,7 +67,7 @@ def ranking(comparison: Comparison) -> None:
     rows = [
         Row(
             METHODS[name].label,
-            LOOKS[name].colour,
+            METHODS[name].look.colour,
             [
                 *([wording.number(errors[name])] if errors else []),
                 wording.number(results[name].objective),

@@ -5,7 +5,7 @@ from typing import Any
 
 import solver
 from explorer.ui import model_settings
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import METHODS, methods_at
 from explorer.ui.settings import Choice, Number, Setting, Several
 
 # The paper's model is the default, and N stays where a proof takes seconds at most.
@@ -71,7 +71,7 @@ SWEEP = Choice(
     {name: sweep.label for name, sweep in SWEEPS.items()},
 )
 POINTS = Number("points", "Points", "How many evenly spaced whole numbers to try.", 9, 2, 21, 1)
-_NAMES = ("exact", "tpca_l1", "l1_pca", "hooi", "hosvd", "glram", "pca")
+_NAMES = tuple(sorted(methods_at(1), key=lambda name: METHODS[name].least_squares))
 CHOSEN = Several(
     "methods",
     "Methods",

@@ -16,7 +16,7 @@ from explorer.ui.component import mount
 from explorer.ui.methods import METHODS
 from explorer.ui.model_settings import draw_settings
 from explorer.ui.pages import link, takeaway
-from explorer.ui.style import LOOKS, Figure
+from explorer.ui.style import Figure
 from explorer.ui.table import Row, ranking_table
 from solver.study import Level, Study
 
@@ -118,7 +118,7 @@ def point_section(plan: Plan, study: Study) -> None:
     rows = [
         Row(
             METHODS[name].label,
-            LOOKS[name].colour,
+            METHODS[name].look.colour,
             [
                 wording.number(level.mean(name)),
                 f"± {wording.number(level.standard_error(name))}",
