@@ -1,4 +1,4 @@
-"""Every cell of a central hyperplane arrangement."""
+"""Every cell of a hyperplane arrangement."""
 
 import math
 
@@ -7,10 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver._checks import Floats, check_count, real_array
 from solver._linalg import normalised
+from solver.arrangement.equations import checked_equations, holds_fractions
+from solver.arrangement.lattice import MOST_HYPERPLANES, find_flats, mobius, sign_masks
 from solver.arrangement.verges import candidate_count, verge_signs, whitened
 
 _MOST_ENTRIES = 200_000_000
 _MOST_CANDIDATE_ENTRIES = 20_000_000_000
+_MOST_AFFINE_CELLS = 1_000_000
 
 
 def most_cells(count: int, dimension: int) -> int:
@@ -28,8 +31,8 @@ def most_cells(count: int, dimension: int) -> int:
     return 2 * sum(math.comb(count - 1, j) for j in range(min(dimension, count)))
 
 
-def cells(normals: ArrayLike) -> NDArray[np.int64]:
-    """Return the sign vector sgn(Wc) of every cell of the hyperplanes wᵢ·c = 0.
+def cells(normals: ArrayLike, offsets: ArrayLike | None = None) -> NDArray[np.int64]:
+    """Return the signs sgn(wᵢ·c − offsetᵢ) of every cell of the hyperplanes wᵢ·c = offsetᵢ.
 
     `normals` is (N, ρ), and the result (K, N) of ±1, sorted with +1 first. General position is
     not needed. A zero normal makes no hyperplane, and has the sign +1 in every cell. Cells thinner
@@ -39,7 +42,16 @@ def cells(normals: ArrayLike) -> NDArray[np.int64]:
 
     >>> len(cells([[1, 0, 0], [0, 1, 0], [1, 1, 0]]))
     6
+
+    With `offsets`, of shape (N,), or with fractions, the arithmetic and the limits are those of
+    `combinatorics`, and up to a million cells are listed. A zero normal then has the sign of
+    −offset. Two parallel lines leave no point that is right of x = 1 and left of x = 0:
+
+    >>> cells([[1, 0], [1, 0]], [0, 1]).tolist()
+    [[1, 1], [1, -1], [-1, -1]]
     """
+    if offsets is not None or holds_fractions(normals):
+        return _cells_from_flats(normals, offsets)
     array = np.asarray(real_array(normals, "normals", ("N", "ρ")), dtype=np.float64)
     peaks = np.abs(array).max(axis=1, initial=0)
     planes = peaks > 0
@@ -49,6 +61,20 @@ def cells(normals: ArrayLike) -> NDArray[np.int64]:
     signs = np.ones((2 * len(found), len(array)), dtype=np.int64)
     signs[:, planes] = np.vstack([found, -found[::-1]])
     return signs
+
+
+def _cells_from_flats(normals: ArrayLike, offsets: ArrayLike | None) -> NDArray[np.int64]:
+    equations = checked_equations(normals, offsets, MOST_HYPERPLANES)
+    nodes, _ = find_flats(equations, sides=True)
+    count, total = len(equations.rows), sum(map(abs, mobius(nodes, -1)))
+    if total > _MOST_AFFINE_CELLS or total * count > _MOST_ENTRIES:
+        raise ValueError(
+            f"These {count} hyperplanes have too many cells to list: {total:,}. "
+            "solver.arrangement.combinatorics counts them without a list."
+        )
+    negative = sign_masks(nodes, count)
+    order = np.lexsort(negative.T[::-1]) if count else [0]
+    return 1 - 2 * negative[order].astype(np.int64)
 
 
 def _half_of_the_cells(normals: Floats) -> NDArray[np.int64]:
