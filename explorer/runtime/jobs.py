@@ -55,15 +55,21 @@ BRIEF_LANES, LONG_LANES = Lanes(), Lanes()
 
 
 class Job(Generic[T]):
-    """Runs `work(report)` in a thread. `key` stands for everything that the result depends on."""
+    """Runs `work(report)` in a thread. `key` stands for everything that the result depends on.
 
-    def __init__(self, key: Hashable, work: Callable[[Report], T], lanes: Lanes):
+    `pooled` work runs on threads of its own, whose time cannot be counted: it gets no short turn.
+    """
+
+    def __init__(
+        self, key: Hashable, work: Callable[[Report], T], lanes: Lanes, *, pooled: bool = False
+    ):
         self.key = key
         self.state = State.WAITING
         self.latest: Any = None
         self.result: T | None = None
         self.error: str | None = None
         self._lanes = lanes
+        self._pooled = pooled
         self._stop = threading.Event()
         self._cancelled = False
         self._finished = threading.Event()
@@ -127,6 +133,8 @@ class Job(Generic[T]):
         """Run the work once, and return whether it ended of its own accord or by a Stop."""
         if not self.place:
             return self._attempt(work, float("inf"))
+        if self._pooled and not self.stopped:
+            return False
         with self._lanes.express:
             return self._cancelled or self._attempt(work, self._lanes.express_seconds)
 

@@ -2,11 +2,15 @@
 
 import math
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from explorer.stacks import LoadedStack, shrink
+from explorer.runtime.upload_files import Reading
+from explorer.runtime.upload_room import Share
+from explorer.stacks import LoadedStack, read_stack, shrink
+from explorer.stacks.limits import also_checking
 from explorer.stacks.pixels import Pixels
 
 # The longest side and the pixels in all frames: by default, and at the most.
@@ -14,6 +18,7 @@ DEFAULT_SIDE, DEFAULT_PIXELS = 512, 3_000_000
 LARGEST_SIDE, LARGEST_PIXELS = 2048, 24_000_000
 _SMALLEST_OFFERED_SIDE = 16
 _USUAL_FACTORS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+_PART_KEYWORDS = ("channel", "plane")
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,54 @@ class Upload:
     read_options: dict[str, Any]
     working_code: str
     working_size: WorkingSize
+    reading: Reading
+    share: Share
+
+    @property
+    def has_other_parts(self) -> bool:
+        """Whether the files hold channels or planes that could be read beside or instead."""
+        return any(choice.keyword in _PART_KEYWORDS for choice in self.loaded.choices)
+
+    def arguments(self, *, every_part: bool = False) -> list[str]:
+        """The words that make a command, run in the files' folder, read what was read here.
+
+        With `every_part`, they leave the channel and plane open, as `read_every_part` does.
+        """
+        inputs = [f"./{name}" if name.startswith("-") else name for name in self._inputs()]
+        options = self._options(every_part)
+        return inputs + [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+
+    def reading_code(self) -> str:
+        """The Python call that gives `loaded`, run in the files' folder."""
+        options = "".join(f", {key}={value!r}" for key, value in self.read_options.items())
+        return f"read_stack({self._inputs()!r}{options})"
+
+    def read_every_part(self, progress: Callable[[float], object]) -> LoadedStack:
+        """Read all channels and planes, as `parts`. They count in the shared bound while held."""
+        part, options = object(), self._options(every_part=True)
+        try:
+            with also_checking(partial(self.share.reserve, part)):
+                whole = read_stack(
+                    self.reading.files, **options, missing="keep", split=True, progress=progress
+                )
+        finally:
+            self.share.settle(part)
+        self.claim(whole.frames)
+        return whole
+
+    def claim(self, frames: Pixels) -> None:
+        """Count an array in the shared bound while it lives, or raise a ValueError to show."""
+        self.share.claim(frames, self.label, frames.nbytes)
+
+    def _inputs(self) -> list[str]:
+        """A folder stands for its files, unless one of them was left out."""
+        broken = {name.partition("/")[0] for name in self.reading.left_out}
+        tops = ((name, name.partition("/")[0]) for name in self.file_names)
+        return list(dict.fromkeys(name if top in broken else top for name, top in tops))
+
+    def _options(self, every_part: bool) -> dict[str, Any]:
+        dropped = _PART_KEYWORDS if every_part else ()
+        return {key: value for key, value in self.read_options.items() if key not in dropped}
 
 
 def make_upload(
@@ -78,6 +131,9 @@ def make_upload(
     file_names: Sequence[str],
     read_options: Mapping[str, Any] | None = None,
     size: WorkingSize | None = None,
+    *,
+    reading: Reading | None = None,
+    share: Share | None = None,
 ) -> Upload:
     count, rows, columns = loaded.frames.shape[:3]
     size = size or WorkingSize((0, rows), (0, columns))
@@ -103,6 +159,8 @@ def make_upload(
         read_options=dict(read_options or {}),
         working_code="\n".join(sorted(code, key=lambda line: not line.startswith("from"))),
         working_size=size,
+        reading=reading or Reading(()),
+        share=share or Share(),
     )
 
 

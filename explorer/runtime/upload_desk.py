@@ -2,45 +2,21 @@
 
 import io
 import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from explorer.runtime.upload import Upload, WorkingSize, make_upload
-from explorer.runtime.upload_room import ROOM
+from explorer.runtime.upload_files import Reading
+from explorer.runtime.upload_room import Share
 from explorer.stacks import AmbiguousStackError, StackError, read_stack
 from explorer.stacks.choices import Choice
 from explorer.stacks.limits import also_checking
-from explorer.stacks.names import printable
 from explorer.stacks.pixels import Pixels, stretch
 
-# Each answer shapes the questions after it, so changing one forgets the later ones.
-QUESTION_ORDER = ("variable", "frame_axis", "channel", "plane", "fit")
 _PREVIEW_FRAMES, _PREVIEW_SIDE, _PREVIEW_GAP = 3, 180, 6
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Files, the visitor's answers about them, and the names of any that were left out."""
-
-    files: tuple[io.BytesIO, ...]
-    answers: Mapping[str, Any] = field(default_factory=dict)
-    left_out: tuple[str, ...] = ()
-
-    def answering(self, keyword: str, value: object) -> "Reading":
-        later = QUESTION_ORDER[QUESTION_ORDER.index(keyword) : -1]
-        kept = {key: answer for key, answer in self.answers.items() if key not in later}
-        return replace(self, answers=kept | {keyword: value})
-
-    def without(self, name: str) -> "Reading | None":
-        """The same reading less the one file that an error names, if others remain."""
-        rest = tuple(file for file in self.files if printable(file.name) != name)
-        if not rest or len(rest) != len(self.files) - 1:
-            return None
-        return replace(self, files=rest, left_out=(*self.left_out, name))
 
 
 @dataclass(frozen=True)
@@ -58,6 +34,7 @@ class UploadDesk:
     def __init__(self) -> None:
         self.upload: Upload | None = None
         self.reading = Reading(())
+        self.share = Share()
         self.guessed: tuple[str, ...] = ()
         self.failure: Failure | None = None
         self.wanted: Reading | WorkingSize | None = None
@@ -69,13 +46,18 @@ class UploadDesk:
             wanted, upload = self.wanted, self.upload
             if isinstance(wanted, Reading):
                 try:
-                    with also_checking(partial(ROOM.reserve, self)):
+                    with also_checking(partial(self.share.reserve, "stack")):
                         self._read(wanted)
                 finally:
-                    ROOM.settle(self, self._bytes_held())
+                    self.share.settle("stack", self._bytes_held())
             elif wanted is not None and upload is not None:
                 self.upload = make_upload(
-                    upload.loaded, upload.file_names, upload.read_options, wanted
+                    upload.loaded,
+                    upload.file_names,
+                    upload.read_options,
+                    wanted,
+                    reading=upload.reading,
+                    share=self.share,
                 )
             if self.wanted is wanted:
                 self.wanted = None
@@ -96,7 +78,7 @@ class UploadDesk:
         with self._lock:
             self.upload, self.reading, self.guessed = None, Reading(()), ()
             self.failure = self.wanted = None
-            ROOM.settle(self, 0)
+            self.share.settle("stack", 0)
 
     def _bytes_held(self) -> int:
         frames = 0 if self.upload is None else self.upload.loaded.frames.nbytes
@@ -119,9 +101,11 @@ class UploadDesk:
                 return
         left_out = (f"{name} (left out by you)" for name in reading.left_out)
         loaded = replace(loaded, skipped=(*left_out, *loaded.skipped))
-        self.upload = make_upload(loaded, [file.name for file in reading.files], options)
         # The files are needed again only if there is another way to read them.
-        self.reading = reading if loaded.choices or options else Reading(())
+        self.reading = reading if loaded.choices or options else replace(reading, files=())
+        self.upload = make_upload(
+            loaded, reading.names, options, reading=self.reading, share=self.share
+        )
         self.guessed = tuple(choice.keyword for choice in guesses)
         self.failure = None
 

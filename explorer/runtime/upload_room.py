@@ -1,14 +1,16 @@
 """The memory that all visitors' uploads share."""
 
 import threading
-from weakref import WeakKeyDictionary
+import weakref
+from collections.abc import Hashable
 
 from explorer.stacks import StackError
 from explorer.stacks.limits import byte_text
 
 SHARED_BYTES = 2**30
-# One visitor's large stack must not keep a whole class from trying small ones.
-ALWAYS_ADMITTED_BYTES = 8 * 2**20
+# One visitor's large stack must not keep a whole class from trying small ones. This much holds
+# a stack of 8 MiB, its files and its working copy.
+ALWAYS_ADMITTED_BYTES = 24 * 2**20
 
 
 class NoRoomError(StackError):
@@ -16,31 +18,60 @@ class NoRoomError(StackError):
 
 
 class Room:
-    """Counts what each visitor holds. A visitor who is gone holds nothing."""
+    """All visitors' shares. A share that nobody refers to holds nothing."""
 
     def __init__(self) -> None:
-        self._held: WeakKeyDictionary[object, int] = WeakKeyDictionary()
-        self._lock = threading.Lock()
-
-    def reserve(self, visitor: object, name: str, size: int) -> None:
-        """Raise a visitor's share to `size`, or refuse. Only others' large stacks can crowd one."""
-        with self._lock:
-            others = [held for other, held in self._held.items() if other is not visitor]
-            taken = sum(held for held in others if held > ALWAYS_ADMITTED_BYTES)
-            room = max(SHARED_BYTES - taken, ALWAYS_ADMITTED_BYTES)
-            if taken and size > room:
-                raise NoRoomError(
-                    name,
-                    f"it needs at least {byte_text(size)}, and the stacks open in other tabs or "
-                    f"by other visitors leave {byte_text(room)}",
-                    "Use fewer or smaller frames, or try again a minute after one is closed",
-                )
-            self._held[visitor] = max(size, self._held.get(visitor, 0))
-
-    def settle(self, visitor: object, size: int) -> None:
-        """Record what a visitor holds, now that a reading has ended."""
-        with self._lock:
-            self._held[visitor] = size
+        self.shares: weakref.WeakSet[Share] = weakref.WeakSet()
+        self.lock = threading.Lock()
+        # Set by a refusal, and cleared by whoever then makes room.
+        self.crowded = threading.Event()
 
 
 ROOM = Room()
+
+
+class Share:
+    """The bytes that one visitor holds, by the part of their work that holds them."""
+
+    def __init__(self) -> None:
+        self._room = ROOM
+        self._parts: dict[Hashable, int] = {}
+        with self._room.lock:
+            self._room.shares.add(self)
+
+    @property
+    def size(self) -> int:
+        return sum(self._parts.copy().values())
+
+    def reserve(self, part: Hashable, name: str, size: int, *, replacing: Hashable = None) -> None:
+        """Raise a part to `size`, or refuse `name`. A visitor who is all but alone always fits.
+
+        The part that this one is `replacing` is about to go, so it cannot stand in the way.
+        """
+        with self._room.lock:
+            taken = sum(share.size for share in self._room.shares if share is not self)
+            room = max(SHARED_BYTES - taken, ALWAYS_ADMITTED_BYTES)
+            parts = self._parts.copy()
+            needed = size + sum(parts[key] for key in parts.keys() - {part, replacing})
+            if taken > ALWAYS_ADMITTED_BYTES and needed > room:
+                self._room.crowded.set()
+                raise NoRoomError(
+                    name,
+                    f"it needs at least {byte_text(needed)}, and the stacks open in other tabs or "
+                    f"by other visitors leave {byte_text(room)}",
+                    "Use fewer or smaller frames, or try again a minute after one is closed",
+                )
+            self._parts[part] = max(size, parts.get(part, 0))
+
+    def settle(self, part: Hashable, size: int = 0) -> None:
+        """Record what a part holds in fact. It takes no lock, so a finalizer may call it."""
+        if size:
+            self._parts[part] = size
+        else:
+            self._parts.pop(part, None)
+
+    def claim(self, holder: object, name: str, size: int) -> None:
+        """Reserve `size` bytes for as long as `holder`, such as an array, lives."""
+        part = object()
+        self.reserve(part, name, size)
+        weakref.finalize(holder, self.settle, part)

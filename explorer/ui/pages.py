@@ -5,7 +5,6 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from explorer.ui.settings import Setting, query
 
@@ -25,7 +24,7 @@ PAGES = {
 }
 
 
-def page(name: str) -> StreamlitPage:
+def page(name: str) -> st.Page:
     """Return the page drawn by `explorer.pages.<name>.view.show`, imported when first visited."""
     entry = PAGES[name]
     return st.Page(

@@ -64,19 +64,22 @@ def ensure_job(
     *,
     patience: float = 0.5,
     long: bool = False,
+    pooled: bool = False,
     uses_upload: bool = True,
 ) -> Job[T]:
     """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call.
 
     Work that ends within `patience` seconds is drawn at once, without a flash of a progress bar.
-    Work that can take more than a few seconds is `long`. A new upload cancels the job, unless
-    `uses_upload` is false.
+    Work that can take more than a few seconds is `long`, and `pooled` if it starts threads of its
+    own. A new upload cancels the job, unless `uses_upload` is false.
     """
     if not uses_upload:
         _work().slots_without_upload.add(slot)
     job = existing_job(slot, key)
     if job is None:
-        job = _work().jobs[slot] = Job(key, work, LONG_LANES if long else BRIEF_LANES)
+        job = _work().jobs[slot] = Job(
+            key, work, LONG_LANES if long else BRIEF_LANES, pooled=pooled
+        )
         job.wait(patience)
     return job
 

@@ -8,7 +8,8 @@ from typing import Any
 import streamlit as st
 
 from explorer.runtime.upload import DEFAULT_PIXELS, DEFAULT_SIDE, Upload
-from explorer.runtime.upload_desk import QUESTION_ORDER, Reading, UploadDesk
+from explorer.runtime.upload_desk import UploadDesk
+from explorer.runtime.upload_files import QUESTION_ORDER, Reading
 from explorer.stacks.choices import Choice
 
 _QUESTIONS = {

@@ -12,11 +12,11 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from explorer.runtime.upload import Upload
 from explorer.runtime.upload_desk import (
     Failure,
-    Reading,
     UploadDesk,
     preview_indices,
     preview_strip,
 )
+from explorer.runtime.upload_files import Reading
 from explorer.runtime.upload_room import NoRoomError
 from explorer.stacks import MixedSizesError
 from explorer.ui.running import forget_work_on_upload

@@ -108,8 +108,9 @@ def test_forgetting_frees_what_other_pages_and_widgets_held(page, monkeypatch):
     assert [reference() for reference in held] == [None, None]
 
 
-def test_visitors_share_a_bounded_room(app, monkeypatch):
-    monkeypatch.setattr(upload_desk, "ROOM", upload_room.Room())
+def test_visitors_share_a_bounded_room(monkeypatch):
+    monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
+    app = AppTest.from_function(script, default_timeout=30).run()
     monkeypatch.setattr(upload_room, "SHARED_BYTES", FRAMES.nbytes - 1)
     monkeypatch.setattr(upload_room, "ALWAYS_ADMITTED_BYTES", FRAMES[0].nbytes)
     assert send(app, FILES) is not None, "a visitor who is alone may pass the shared bound"
@@ -125,14 +126,15 @@ def test_visitors_share_a_bounded_room(app, monkeypatch):
     assert np.array_equal(seen(other).working, FRAMES)
 
 
-def test_a_visitor_who_is_gone_holds_no_room():
-    room, leaver, newcomer = upload_room.Room(), upload_desk.UploadDesk(), upload_desk.UploadDesk()
-    room.reserve(leaver, "a.tif", upload_room.SHARED_BYTES)
-    with pytest.raises(upload_room.NoRoomError, match=r"100 MiB.* leave 8 MiB"):
-        room.reserve(newcomer, "b.tif", 100 * 2**20)
+def test_a_visitor_who_is_gone_holds_no_room(monkeypatch):
+    monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
+    leaver, newcomer = upload_room.Share(), upload_room.Share()
+    leaver.reserve("stack", "a.tif", upload_room.SHARED_BYTES)
+    with pytest.raises(upload_room.NoRoomError, match=r"100 MiB.* leave 24 MiB"):
+        newcomer.reserve("stack", "b.tif", 100 * 2**20)
     del leaver
     gc.collect()
-    room.reserve(newcomer, "b.tif", 100 * 2**20)
+    newcomer.reserve("stack", "b.tif", 100 * 2**20)
 
 
 def test_a_new_upload_replaces_the_last(app):

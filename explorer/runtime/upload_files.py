@@ -1,0 +1,47 @@
+"""The files that a visitor sent, and how they want them read."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from explorer.stacks.names import printable
+
+QUESTION_ORDER = ("variable", "frame_axis", "channel", "plane", "frames", "fit")
+# Each answer shapes some questions after it, so changing it forgets their answers.
+_OUTDATES = {
+    "variable": ("frame_axis", "channel", "plane", "frames"),
+    "frame_axis": ("channel", "plane", "frames"),
+    "channel": ("plane",),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Files, the visitor's answers about them, and the names of any that were left out."""
+
+    files: tuple[io.BytesIO, ...]
+    answers: Mapping[str, Any] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [file.name for file in self.files]
+
+    @property
+    def size(self) -> int:
+        return sum(len(file.getvalue()) for file in self.files)
+
+    def answering(self, keyword: str, value: object) -> "Reading":
+        """The same files with another answer. None takes an answer back."""
+        outdated = (keyword, *_OUTDATES.get(keyword, ()))
+        kept = {key: answer for key, answer in self.answers.items() if key not in outdated}
+        return replace(self, answers=kept if value is None else kept | {keyword: value})
+
+    def without(self, name: str) -> "Reading | None":
+        """The same reading less the one file that an error names, if others remain."""
+        blamed = [file for file in self.files if printable(file.name) == name]
+        if len(blamed) != 1 or len(self.files) == 1:
+            return None
+        rest = tuple(file for file in self.files if file not in blamed)
+        return replace(self, files=rest, left_out=(*self.left_out, blamed[0].name))
