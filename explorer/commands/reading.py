@@ -1,17 +1,22 @@
 """The arguments and checks shared by the commands that read a stack."""
 
 import argparse
+import glob
 import os
 import re
 import sys
 import warnings
 from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, Literal
 
+from explorer.commands.terminal import progress_bar
 from explorer.stacks import LoadedStack, StackError, read_stack
+from explorer.stacks.picking import parse_frames
 from explorer.stacks.writing import SUFFIX_FORMATS
 
-_KEYWORDS = ("frame_axis", "variable", "channel", "plane", "fit")
+_KEYWORDS = ("frame_axis", "variable", "channel", "plane", "fit", "frames")
 _LISTED_SKIPS = 5
 
 
@@ -19,9 +24,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
-        type=Path,
+        action=_Expand,
         metavar="FILES",
-        help="pictures, a folder or ZIP of them, a TIFF, GIF, .npy, .npz or .mat file",
+        help="pictures, a folder or ZIP of them, a TIFF, a video, a FITS or DICOM file, or arrays",
     )
     group = parser.add_argument_group("reading", "Needed only where the files leave it open.")
     group.add_argument(
@@ -46,16 +51,29 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--fit", choices=("crop", "resize"), help="what to do with frames of different sizes"
     )
+    group.add_argument(
+        "--frames",
+        type=_frame_range,
+        metavar="START:STOP:STEP",
+        help="read only these frames, counted from 0 and without STOP, as in 100:300 or ::5",
+    )
 
 
-def read_from_arguments(args: argparse.Namespace) -> LoadedStack:
+def read_from_arguments(
+    args: argparse.Namespace, *, missing: Literal["refuse", "keep"] = "refuse", split: bool = False
+) -> LoadedStack:
     """Read the stack, and say on stderr what was read and what was left out."""
+    options = {key: getattr(args, key) for key in _KEYWORDS}
     try:
         # Pillow warns of broken metadata, in several lines that the user can do nothing about.
-        with warnings.catch_warnings(action="ignore"):
-            loaded = read_stack(args.files, **{key: getattr(args, key) for key in _KEYWORDS})
+        with warnings.catch_warnings(action="ignore"), progress_bar() as show:
+            loaded = read_stack(
+                args.files, **options, missing=missing, split=split, progress=_percentages(show)
+            )
     except StackError as error:
         remedy = re.sub(rf"\b({'|'.join(_KEYWORDS)})=", lambda m: f"{_flag(m[1])} ", error.remedy)
+        # A range is left bare, since quotes differ between shells. No flag stands for `missing`.
+        remedy = re.sub(r"(--frames )'(.*?)'", r"\1\2", remedy).partition("; or pass missing=")[0]
         raise StackError(error.name, error.cause, remedy) from error
     lines = [f"Read {loaded.summary}. Order: {loaded.order}.", *loaded.notes]
     lines += [f"Skipped {entry}" for entry in loaded.skipped[:_LISTED_SKIPS]]
@@ -85,6 +103,41 @@ def check_output(path: str | os.PathLike[str], args: argparse.Namespace) -> None
         inputs = given.rglob("*") if given.is_dir() else [given]
         if target.exists() and any(file.exists() and target.samefile(file) for file in inputs):
             raise StackError(name, "it is one of the input files", "Give -o another name")
+
+
+class _Expand(argparse.Action):
+    """Windows shells pass `*.png` as it is, so expand a pattern that names no file."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        setattr(namespace, self.dest, [Path(path) for word in values for path in _matches(word)])
+
+
+def _matches(word: str) -> list[str]:
+    if os.path.lexists(word):
+        return [word]
+    # To Windows, brackets are part of a name, so they are a pattern only if that finds nothing.
+    found = (glob.glob(pattern) for pattern in (word.replace("[", "[[]"), word))  # noqa: PTH207
+    return sorted(next(filter(None, found), [word]))
+
+
+def _percentages(show: Callable[[float, str], None]) -> Callable[[float], None]:
+    """Reading reports for every file and frame, which is far oftener than the bar changes."""
+    draw = lru_cache(maxsize=1)(lambda percent: show(percent / 100, f"reading, {percent}%"))
+    return lambda fraction: draw(int(100 * fraction))
+
+
+def _frame_range(text: str) -> str:
+    try:
+        parse_frames(text)
+    except StackError as error:
+        raise argparse.ArgumentTypeError(error.cause) from None
+    return text
 
 
 def _flag(keyword: str) -> str:

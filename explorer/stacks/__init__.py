@@ -1,19 +1,28 @@
 """Read and write image stacks. docs/files.md lists the formats and the limits."""
 
-from explorer.stacks.errors import AmbiguousStackError, MixedSizesError, StackError
+from explorer.stacks.errors import AmbiguousStackError, MixedSizesError, StackError, TooLargeError
+from explorer.stacks.metadata import Metadata
+from explorer.stacks.missing import as_missing, as_stored
 from explorer.stacks.pixels import shrink, to_grey
 from explorer.stacks.reading import LoadedStack, read_stack
-from explorer.stacks.writing import encode_stack, write_bytes, write_stack
+from explorer.stacks.replacing import write_bytes
+from explorer.stacks.writing import encode_stack, suffixes_for, write_stack, writing_notes
 
 __all__ = [
     "AmbiguousStackError",
     "LoadedStack",
+    "Metadata",
     "MixedSizesError",
     "StackError",
+    "TooLargeError",
+    "as_missing",
+    "as_stored",
     "encode_stack",
     "read_stack",
     "shrink",
+    "suffixes_for",
     "to_grey",
     "write_bytes",
     "write_stack",
+    "writing_notes",
 ]

@@ -1,7 +1,10 @@
 """From stored samples to the picture that a viewer shows: orientation and transparency."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from explorer.stacks.calibration import Calibration
 from explorer.stacks.pixels import Pixels, cast_to
 from explorer.stacks.survey import Report
 
@@ -11,6 +14,12 @@ _SIDEWAYS = (5, 6, 7, 8)
 
 def upright_size(rows: int, columns: int, orientation: object) -> tuple[int, int]:
     return (columns, rows) if orientation in _SIDEWAYS else (rows, columns)
+
+
+def upright_calibration(calibration: Calibration, orientation: object) -> Calibration:
+    if calibration.pixel and orientation in _SIDEWAYS:
+        return replace(calibration, pixel=calibration.pixel[::-1])
+    return calibration
 
 
 def upright(frame: Pixels, orientation: object, report: Report) -> Pixels:

@@ -1,7 +1,7 @@
 """Agree on one size and one depth for all frames, then decode them into a single array."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any, Literal
 
@@ -9,8 +9,10 @@ import numpy as np
 
 from explorer.stacks import limits
 from explorer.stacks.errors import MixedSizesError, StackError, blaming, damaged
+from explorer.stacks.joining import Share
+from explorer.stacks.missing import is_no_data
 from explorer.stacks.pixels import Pixels, cast_to
-from explorer.stacks.survey import FrameHeader, Report, Survey
+from explorer.stacks.survey import FrameHeader, Report
 
 Fit = Literal["crop", "resize"]
 
@@ -42,38 +44,59 @@ def agree(label: str, headers: list[FrameHeader], fit: Fit | None, report: Repor
 
 
 def assemble(
-    surveys: list[tuple[str, Survey]], headers: list[FrameHeader], target: Target, report: Report
-) -> Pixels:
-    """Decode into one array, so that only one file at a time is held beside the result."""
-    frames = np.empty((len(headers), *target.size), target.dtype)
-    index = greys = 0
-    for name, survey in surveys:
-        with blaming(name):
-            for _, frame in zip(survey.headers, survey.decode(), strict=True):
-                frame = _conform(frame, headers[index], target)
+    shares: list[Share], target: Target, report: Report, *, keep_missing: bool
+) -> tuple[Pixels, list[Share]]:
+    """Decode into one array, and return it with the shares that proved to hold pictures."""
+    count, surveyed = sum(len(share.wanted) for share in shares), report.done
+    frames = np.empty((count, *target.size), target.dtype)
+    index, found = 0, []
+    for share in shares:
+        wanted, headers = [], []
+        with blaming(share.name):
+            decoded = share.survey.decode(share.wanted)
+            for place, header, frame in zip(share.wanted, share.headers, decoded, strict=True):
+                if frame is None:
+                    report.skip(header.name, "it holds no picture of its own")
+                    continue
+                _check_finite(frame, header.name, share.survey.metadata.no_data, keep_missing)
+                frame = _conform(frame, header, target)
                 if frame.ndim == 3 and frames.ndim == 3:
                     earlier, frames = frames[:index], np.empty((*frames.shape, 3), target.dtype)
                     frames[:index] = earlier[..., None]
                     del earlier
                 frames[index] = frame[..., None] if frame.ndim < frames.ndim - 1 else frame
-                greys += not headers[index].colour
+                wanted.append(place)
+                headers.append(header)
                 index += 1
+                report.tick(surveyed + (1 - surveyed) * index / count)
+        if wanted:
+            found.append(replace(share, wanted=wanted, headers=headers))
+    if not found:
+        raise damaged(shares[0].name, "none of the frames asked for holds a picture")
+    greys = sum(not header.colour for share in found for header in share.headers)
     if greys and frames.ndim == 4:
         report.note(f"Grey frames ({greys} of {index}) were put among colour ones.")
-    return frames
+    return frames[:index], found
+
+
+def _check_finite(frame: Pixels, name: str, no_data: float | None, keep_missing: bool) -> None:
+    if frame.dtype.kind != "f" or np.isfinite(frame).all():
+        return
+    infinite = np.isinf(frame) & ~(is_no_data(frame, no_data) & keep_missing)
+    bad = np.argwhere(infinite if keep_missing else ~np.isfinite(frame))
+    if len(bad):
+        remedy = "Replace them, for example with numpy.nan_to_num, and save it again"
+        raise StackError(
+            name,
+            f"it has values that are not finite ({'NaN or ' * (not keep_missing)}infinity): "
+            f"{len(bad):,} in this frame, the first at row {bad[0][0]}, column {bad[0][1]}",
+            remedy if infinite.any() else f"{remedy}; or pass missing='keep'",
+        )
 
 
 def _conform(frame: Pixels, header: FrameHeader, target: Target) -> Pixels:
     if frame.shape[:2] != header.size:
         raise damaged(header.name, "its pixels do not match its header")
-    if frame.dtype.kind == "f" and not np.isfinite(frame).all():
-        bad = np.argwhere(~np.isfinite(frame))
-        raise StackError(
-            header.name,
-            f"it has values that are not finite (NaN or infinity): {len(bad):,} in this frame, "
-            f"the first at row {bad[0][0]}, column {bad[0][1]}",
-            "Replace them, for example with numpy.nan_to_num, and save it again",
-        )
     if header.white and target.white and header.white != target.white:
         frame = cast_to(frame * (target.white / header.white), target.dtype)
     if header.size == target.size:

@@ -20,10 +20,16 @@ class Choice:
 
 @dataclass(frozen=True)
 class Request:
-    """The caller's answers. `among_others` says that more files belong to the stack."""
+    """The caller's answers, as `read_stack` takes them.
+
+    `among_others` says that more files belong to the stack, and `picking` that only some of the
+    frames will be read.
+    """
 
     frame_axis: int | Literal["none"] | None = None
     variable: str | None = None
     channel: int | Literal["colour"] | None = None
     plane: int | Literal["all"] | None = None
+    split: bool = False
+    picking: bool = False
     among_others: bool = False

@@ -1,13 +1,17 @@
 """Refusals. Each names the file, the cause and the way out."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
+from typing import Any
 
 from explorer.stacks.choices import Choice
 from explorer.stacks.names import printable
 
 _LISTED_OPTIONS = 6
+# The folders of an absolute path, POSIX or Windows. A folder's name may hold spaces.
+_FOLDERS = re.compile(r"""(?<![\w.)\]])(?:[A-Za-z]:)?[/\\]++(?:[^/\\'"]++[/\\]++)+""")
 
 
 class StackError(ValueError):
@@ -27,6 +31,19 @@ class AmbiguousStackError(StackError):
     def __init__(self, name: str, cause: str, choice: Choice) -> None:
         super().__init__(name, cause, offer(choice.keyword, choice.options))
         self.choice = choice
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.name, self.cause, self.choice)
+
+
+class TooLargeError(StackError):
+    """Too many frames to read at once. There are about `count`; each of `suggestions` would fit."""
+
+    def __init__(
+        self, name: str, cause: str, remedy: str, count: int = 0, suggestions: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(name, cause, remedy)
+        self.count, self.suggestions = count, suggestions
 
 
 class MixedSizesError(StackError):
@@ -53,6 +70,12 @@ def damaged(name: str, detail: str) -> StackError:
     )
 
 
+def detail(error: BaseException) -> str:
+    """A library's own words, short and without the folders of this machine."""
+    text = getattr(error, "strerror", None) or str(error)
+    return _FOLDERS.sub("", " ".join(str(text)[:2000].split()))[:120] or type(error).__name__
+
+
 @contextmanager
 def blaming(name: str) -> Iterator[None]:
     """Turn whatever a decoder raises into a refusal of the named file."""
@@ -66,8 +89,8 @@ def blaming(name: str) -> Iterator[None]:
         ) from error
     except (PermissionError, FileNotFoundError) as error:
         raise StackError(
-            name, f"it cannot be opened ({error.strerror})", "Check the path and its permissions"
+            name, f"it cannot be opened ({detail(error)})", "Check the path and its permissions"
         ) from error
     # Decoders raise SyntaxError, struct.error, KeyError, zlib.error and more on bad bytes.
     except Exception as error:
-        raise damaged(name, " ".join(str(error).split())[:120] or type(error).__name__) from error
+        raise damaged(name, detail(error)) from error

@@ -9,8 +9,12 @@ from explorer.stacks.errors import StackError
 MAX_DECODED_BYTES = 2 * 2**30
 MAX_FRAME_PIXELS = 128_000_000
 MAX_FRAMES = 20_000
+# In files of which only a range is read.
+MAX_STORED_FRAMES = 500_000
 MAX_ENTRIES = 50_000
 MAX_ZIP_DEPTH = 3
+# Parsed, a text takes some twenty times its own size.
+MAX_TEXT_BYTES = 64 * 2**20
 
 SizeCheck = Callable[[str, int], None]
 _further_check: ContextVar[SizeCheck] = ContextVar("further_check", default=lambda name, size: None)
@@ -27,14 +31,33 @@ def also_checking(check: SizeCheck) -> Iterator[None]:
 
 
 def check_bytes(name: str, size: int) -> None:
-    if size > MAX_DECODED_BYTES:
+    """For bytes that will be held in memory."""
+    check_unpacked(name, size)
+    _further_check.get()(name, size)
+
+
+def fits(size: int) -> bool:
+    return size <= MAX_DECODED_BYTES
+
+
+def check_unpacked(name: str, size: int) -> None:
+    if not fits(size):
         raise StackError(
             name,
             f"too large: it would unpack to {byte_text(size)}, "
             f"and the limit is {byte_text(MAX_DECODED_BYTES)}",
             "Use fewer frames, or crop or scale them first",
         )
-    _further_check.get()(name, size)
+
+
+def check_text_bytes(name: str, size: int) -> None:
+    if size > MAX_TEXT_BYTES:
+        raise StackError(
+            name,
+            f"too large: the text is {byte_text(size)}, "
+            f"and the limit is {byte_text(MAX_TEXT_BYTES)}",
+            "Save the matrix as TIFF or .npy",
+        )
 
 
 def check_frame_size(name: str, rows: int, columns: int) -> None:
@@ -49,12 +72,14 @@ def check_frame_size(name: str, rows: int, columns: int) -> None:
         )
 
 
-def check_frame_count(name: str, count: int) -> None:
-    if count > MAX_FRAMES:
+def check_frame_count(name: str, count: int, *, stored: bool = False) -> None:
+    """`stored` frames are those in a file, which need not all be read."""
+    limit = MAX_STORED_FRAMES if stored else MAX_FRAMES
+    if count > limit:
         raise StackError(
             name,
-            f"too many frames: at least {count:,}, and the limit is {MAX_FRAMES:,}",
-            "Split the stack into shorter ones",
+            f"too many frames: at least {count:,}, and the limit is {limit:,}",
+            "Split the stack into shorter ones" + ", or pass frames='0:1000'" * (not stored),
         )
 
 

@@ -16,9 +16,22 @@ _STRAY_NAMES = frozenset(
         "desktop.ini",
     }
 )
-_IMAGE_SUFFIX = re.compile(
-    r"\.(a?png|jpe?g|jfif|mpo|tiff?|btf|bmp|webp|avif|gif|p[bgpn]m|np[yz]|mat|h5|hdf5|zip)$", re.I
+_PICTURE_SUFFIXES = (
+    *(".png", ".apng", ".jpg", ".jpeg", ".jfif", ".mpo", ".heic", ".heif", ".tif", ".tiff", ".btf"),
+    *(".bmp", ".webp", ".avif", ".gif", ".pbm", ".pgm", ".ppm", ".pnm", ".npy", ".npz", ".mat"),
+    *(".h5", ".hdf5", ".fits", ".fit", ".fts", ".dcm", ".zip"),
 )
+VOLUME_SUFFIXES = (".nii", ".nii.gz", ".mrc", ".mrcs")
+VIDEO_SUFFIXES = (".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".mts", ".m2ts", ".ser")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".tab")
+ACCEPTED_SUFFIXES = (
+    *_PICTURE_SUFFIXES,
+    *VOLUME_SUFFIXES,
+    *VIDEO_SUFFIXES,
+    ".mjpeg",
+    *TEXT_SUFFIXES,
+)
+_IMAGE_SUFFIX = re.compile(f"({'|'.join(map(re.escape, ACCEPTED_SUFFIXES))})$", re.I)
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)
 _UNPRINTABLE = frozenset({"Cc", "Cs", "Zl", "Zp"})
 _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
@@ -68,7 +81,7 @@ def is_preview(name: str) -> bool:
 
 def promises_pictures(name: str) -> bool:
     """Whether the name ends as a stack's files do, so that bad content is damage, not litter."""
-    return _IMAGE_SUFFIX.search(name) is not None
+    return name.lower().endswith(_PICTURE_SUFFIXES)
 
 
 def numbered(name: str, count: int) -> list[str]:

@@ -53,7 +53,16 @@ def cast_to(values: Pixels, dtype: DTypeLike) -> Pixels:
     target = np.dtype(dtype)
     if target.kind in "iu":
         bounds = np.iinfo(target.name)
-        values = np.clip(np.rint(values), bounds.min, bounds.max)
+        if values.dtype.kind == "f":
+            values = np.rint(values.astype(np.float64) if bounds.bits > 16 else values)
+        # The largest 64-bit integers round up, out of range, on becoming floats.
+        rounds_up = values.dtype.kind == "f" and bounds.bits == 64
+        values = np.clip(
+            values, bounds.min, np.nextafter(bounds.max, 0) if rounds_up else bounds.max
+        )
+    elif target.kind == "f" and values.dtype.itemsize > target.itemsize:
+        largest = float(np.finfo(target.name).max)
+        values = np.clip(values, -largest, largest)
     return values.astype(target, copy=False)
 
 

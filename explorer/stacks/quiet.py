@@ -15,7 +15,7 @@ def _unless_reading(record: logging.LogRecord) -> bool:
 
 @contextmanager
 def quiet_decoders() -> Iterator[None]:
-    for library in ("tifffile", "imagecodecs"):
+    for library in ("tifffile", "imagecodecs", "pydicom"):
         logging.getLogger(library).addFilter(_unless_reading)
     token = _reading.set(True)
     try:

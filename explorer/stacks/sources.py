@@ -4,38 +4,34 @@ import io
 import os
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from explorer.stacks import limits
 from explorer.stacks.errors import StackError, blaming, damaged
 from explorer.stacks.names import family, is_preview, is_stray, natural_key, promises_pictures
-from explorer.stacks.signatures import CAMERA_RAW, HEAD_BYTES, Format, Unsupported, identify
+from explorer.stacks.signatures import CAMERA_RAW, SUPPORTED, Format, Unsupported, identify
+from explorer.stacks.source import Borrowed, Opener, Source, gunzip
 from explorer.stacks.survey import Report
 from explorer.stacks.zip_sizes import check_unbounded_members
 
 Input = str | os.PathLike[str] | IO[bytes]
-Opener = Callable[[], IO[bytes]]
 
-SUPPORTED = "Use PNG, JPEG, TIFF, BMP, WebP, PGM, GIF, .npy, .npz or .mat files, or a ZIP of them"
 _RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".pef", ".srw")
 _OFFICE_MARKERS = frozenset({"[Content_Types].xml", "mimetype"})
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file in a readable format. `open` gives a fresh, seekable stream each time."""
-
-    name: str
-    format: Format
-    open: Opener
-
-    def read(self) -> bytes:
-        with self.open() as stream:
-            return stream.read()
+_UTF8_NAME = 0x800
+# Cameras and programs leave these beside a stack, so each is read only if nothing before it is.
+_SECOND_CHOICES = {
+    Format.NIFTI: (1, "a NIfTI volume"),
+    Format.MRC: (1, "an MRC volume"),
+    Format.VIDEO: (2, "a video"),
+    Format.TEXT: (3, "not an image"),
+}
+# Cameras save these with a twin of the same name, which every installation can read.
+_TWINNED = {Format.HEIC: "a HEIC photo", Format.DICOM: "a DICOM file", Format.FITS: "a FITS file"}
 
 
 def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> list[Source]:
@@ -51,10 +47,6 @@ def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> 
     for name, item in zip(names, items, strict=True):
         finder.add_input(name, item, alone=len(items) == 1)
     return finder.finish(names[0] if len(items) == 1 else f"{names[0]} and {len(items) - 1} more")
-
-
-def unsupported(name: str, kind: Unsupported) -> StackError:
-    return StackError(name, f"this is {kind.what}, which is not a supported format", kind.remedy)
 
 
 def _unrecognised(name: str, *, empty: bool) -> StackError:
@@ -86,6 +78,7 @@ class _Finder:
     def __init__(self, report: Report, held: ExitStack) -> None:
         self._report, self._held = report, held
         self._sources: list[Source] = []
+        self._companions: list[Source] = []
         self._refused: list[tuple[str, Unsupported]] = []
         self._unknown: list[tuple[str, bool]] = []
         self._entries = self._unpacked = 0
@@ -103,7 +96,7 @@ class _Finder:
                     raise StackError(str(item), cause, "Check the path")
                 opener = partial(_open_path, path)
             else:
-                opener = partial(io.BytesIO, _contents(item))
+                opener = _upload_opener(item)
             if alone or not self._skip_stray(name):
                 self._add(name, opener, alone=alone)
 
@@ -113,22 +106,41 @@ class _Finder:
             # Numbered like the frames, it is a lost frame and not litter.
             if family(name) in families:
                 raise _unrecognised(name, empty=empty)
-        stems = {source.name.rpartition(".")[0] for source in self._sources}
+        self._leave_out(lambda source: is_preview(source.name) and "a preview")
+        stems = {
+            _stem(s.name) for s in self._sources if s.format not in (*_TWINNED, *_SECOND_CHOICES)
+        }
+        self._leave_out(lambda source: _stem(source.name) in stems and _TWINNED.get(source.format))
+        ranks = {s.format: _SECOND_CHOICES.get(s.format, (0, "")) for s in self._sources}
+        best = min((rank for rank, _ in ranks.values()), default=0)
+        self._leave_out(lambda source: ranks[source.format][0] > best and ranks[source.format][1])
+        pictures = {_stem(s.name) for s in self._sources if s.format is not Format.TEXT}
         for name, kind in self._refused:
-            # A camera's raw or HEIC twin of a JPEG is no missing frame.
-            if not self._sources or (kind.frame_like and name.rpartition(".")[0] not in stems):
-                raise unsupported(name, kind)
+            # A camera's raw twin of a JPEG is no missing frame.
+            if not self._sources or (kind.frame_like and _stem(name) not in pictures):
+                raise kind.refusal(name)
             self._report.skip(name, kind.what)
+        if any(source.format is Format.TIFF for source in self._sources):
+            self._sources += self._companions
+        else:
+            for source in self._companions:
+                self._report.skip(source.name, "not an image")
         if not self._sources:
             found = self._report.skipped
             listed = f", only {', '.join(found[:3])}{', …' * (len(found) > 3)}" if found else ""
             raise StackError(label, f"no images were found in it{listed}", SUPPORTED)
-        previews = [s for s in self._sources if is_preview(s.name)]
-        if len(previews) < len(self._sources):
-            self._sources = [s for s in self._sources if not is_preview(s.name)]
-            for source in previews:
-                self._report.skip(source.name, "a preview")
         return sorted(self._sources, key=lambda source: natural_key(source.name))
+
+    def _leave_out(self, why: Callable[[Source], str | Literal[False] | None]) -> None:
+        """Skip the files for which there is a reason, unless only stray text would be left."""
+        reasons = [(source, why(source)) for source in self._sources]
+        kept = [source for source, reason in reasons if not reason]
+        numbered = len({family(source.name) for source in kept}) < len(kept)
+        if numbered or any(source.format is not Format.TEXT for source in kept):
+            self._sources = kept
+            for source, reason in reasons:
+                if reason:
+                    self._report.skip(source.name, reason)
 
     def _skip_stray(self, name: str) -> bool:
         if stray := is_stray(name):
@@ -170,21 +182,24 @@ class _Finder:
         depth: int = 0,
         peek: Opener | None = None,
     ) -> None:
+        self._report.tick()
         with (peek or opener)() as stream:
-            head = stream.read(HEAD_BYTES)
-        kind = identify(name, head)
+            empty = not stream.read(1)
+            kind, gzipped = identify(name, stream)
         if kind is Format.TIFF and name.lower().endswith(_RAW_SUFFIXES):
             kind = CAMERA_RAW
         if isinstance(kind, Unsupported):
             self._refused.append((name, kind))
+        elif kind is Format.OME_XML:
+            self._companions.append(Source(name, kind, opener))
         elif kind is Format.ZIP:
             self._add_zip(Source(name, kind, opener), "" if alone else f"{name}/", depth + 1)
         elif kind is not None:
-            self._sources.append(Source(name, kind, opener))
+            self._sources.append(Source(name, kind, partial(gunzip, opener) if gzipped else opener))
         elif alone or promises_pictures(name):
-            raise _unrecognised(name, empty=not head)
+            raise _unrecognised(name, empty=empty)
         else:
-            self._unknown.append((name, not head))
+            self._unknown.append((name, empty))
             self._report.skip(name, "not an image")
 
     def _add_zip(self, source: Source, prefix: str, depth: int) -> None:
@@ -211,7 +226,7 @@ class _Finder:
             check_unbounded_members(source.name, archive)
             self._held.enter_context(opened.pop_all())
         for member in members:
-            name = prefix + member.filename.replace("\\", "/")
+            name = prefix + _member_name(member)
             if name.endswith("/") or self._skip_stray(name):
                 continue
             peek = partial(_open_member, archive, member, name)
@@ -219,16 +234,29 @@ class _Finder:
                 self._add(name, partial(_unpack, peek, member.file_size), depth=depth, peek=peek)
 
 
+def _stem(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
 def _open_path(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def _contents(upload: IO[bytes]) -> bytes:
+def _upload_opener(upload: IO[bytes]) -> Opener:
     if isinstance(upload, io.BytesIO):
-        return upload.getvalue()
+        return partial(io.BytesIO, upload.getvalue())
     if hasattr(upload, "seekable") and upload.seekable():
-        upload.seek(0)
-    return upload.read()
+        return lambda: io.BufferedReader(Borrowed(upload))
+    return partial(io.BytesIO, upload.read())
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """macOS and Linux tools write UTF-8 without the flag that says so."""
+    name = member.filename
+    if not member.flag_bits & _UTF8_NAME:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    return name.replace("\\", "/")
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> IO[bytes]:

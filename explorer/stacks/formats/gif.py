@@ -1,8 +1,13 @@
-"""GIF. The blocks are walked here, because Pillow takes a cut between frames for the end."""
+"""GIF. Pillow unpacks each frame, but the blocks are walked and the frames laid together here.
+
+Pillow takes a cut between frames for the end, and ignores every colour table once the first is a
+grey ramp. Both it and imagecodecs dispose of transparent frames otherwise than viewers do.
+"""
 
 import io
+import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +17,14 @@ from explorer.stacks.appearance import on_white
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
 from explorer.stacks.formats.animation import Disposal, Patch, play
+from explorer.stacks.metadata import Axes, Metadata
 from explorer.stacks.pixels import Pixels, grey_if_neutral
-from explorer.stacks.sources import Source
-from explorer.stacks.survey import Report, Survey, frame_headers
+from explorer.stacks.source import Source
+from explorer.stacks.survey import Report, Survey, frame_headers, only
 
 _EXTENSION, _IMAGE, _TRAILER, _GRAPHIC_CONTROL = 0x21, 0x2C, 0x3B, 0xF9
 _HAS_TABLE, _INTERLACED = 0x80, 0x40
+_LOOP = re.compile(rb"!\x0bNETSCAPE2\.0\x03\x01(..)", re.DOTALL)
 _DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.UNDO}
 
 
@@ -29,43 +36,53 @@ class _Block:
     background: bytes
     transparent: int | None
     disposal: Disposal
+    seconds: float
     data: bytes
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
     data = source.read()
-    boxes = [block.box for block in _blocks(source.name, data)]
+    boxes, seconds = [], []
+    for block in _blocks(source.name, data):
+        boxes.append(block.box)
+        seconds.append(block.seconds)
     if not boxes:
         raise damaged(source.name, "the GIF has no frames")
     columns, rows = struct.unpack_from("<HH", data, 6)
     # Viewers widen the screen for the first frame, and clip the later ones to it.
     left, top, wide, tall = boxes[0]
     size = max(rows, top + tall), max(columns, left + wide)
-    limits.check_bytes(source.name, sum(box[2] * box[3] for box in boxes))
+    limits.check_unpacked(source.name, sum(box[2] * box[3] for box in boxes))
+    loop = _LOOP.search(data)
+    metadata = Metadata(".gif", axes=Axes("T"), loops=loop and int.from_bytes(loop[1], "little"))
 
-    def decode() -> Iterator[Pixels]:
-        for frame in play(map(_patch, _blocks(source.name, source.read())), size, 255):
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        played = play(map(_patch, _blocks(source.name, source.read())), size, 255)
+        for frame in only(wanted, played, report):
             yield grey_if_neutral(on_white(frame, 255, report))
 
-    return Survey(frame_headers(source.name, len(boxes), size, colour=True), decode)
+    headers = frame_headers(source.name, len(boxes), size, colour=True)
+    if len(boxes) == 1:
+        return Survey(headers, decode, metadata=Metadata(".png"))
+    return Survey(headers, decode, metadata=metadata, seconds=seconds)
 
 
 def _blocks(name: str, data: bytes) -> Iterator[_Block]:
     try:
         shared_table, position = _table(data, 13, data[10])
         background = shared_table[3 * data[11] : 3 * data[11] + 3]
-        transparent, disposal, count = None, Disposal.KEEP, 0
+        transparent, disposal, hundredths, count = None, Disposal.KEEP, 0, 0
         while data[position] != _TRAILER:
             if data[position] == _EXTENSION:
                 if data[position + 1] == _GRAPHIC_CONTROL:
-                    flags = data[position + 3]
+                    flags, hundredths = struct.unpack_from("<BH", data, position + 3)
                     transparent = data[position + 6] if flags & 1 else None
                     disposal = _DISPOSALS.get(flags >> 2 & 7, Disposal.KEEP)
                 position = _after_sub_blocks(data, position + 2)
             elif data[position] == _IMAGE:
                 left, top, wide, tall, flags = struct.unpack_from("<4HB", data, position + 1)
                 count += 1
-                limits.check_frame_count(name, count)
+                limits.check_frame_count(name, count, stored=True)
                 limits.check_frame_size(name, tall, wide)
                 table, start = _table(data, position + 10, flags)
                 position = _after_sub_blocks(data, start + 1)
@@ -76,9 +93,10 @@ def _blocks(name: str, data: bytes) -> Iterator[_Block]:
                     background=background,
                     transparent=transparent,
                     disposal=disposal,
+                    seconds=hundredths / 100,
                     data=data[start:position],
                 )
-                transparent, disposal = None, Disposal.KEEP
+                transparent, disposal, hundredths = None, Disposal.KEEP, 0
             elif data[position] == 0:
                 position += 1
             else:

@@ -1,6 +1,8 @@
-"""MATLAB 7.3 files, and the plain HDF5 that they are built on."""
+"""MATLAB 7.3 and Octave files, and the plain HDF5 that they are built on."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -9,38 +11,87 @@ from explorer.stacks import limits
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import StackError
 from explorer.stacks.formats.variables import Variable, survey_variables
-from explorer.stacks.pixels import Pixels
-from explorer.stacks.sources import Source
+from explorer.stacks.layout import Key
+from explorer.stacks.optional import require
+from explorer.stacks.source import Source
 from explorer.stacks.survey import Report, Survey
 
 _DEEPEST_GROUP = 8
+_OCTAVE = "OCTAVE_NEW_FORMAT"
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
     import h5py
 
-    variables = []
     with source.open() as stream:
         matlab = stream.read(6) == b"MATLAB"
         with h5py.File(stream, "r") as file:
-            matlab = matlab or any("MATLAB_class" in item.attrs for _, item in _children(file))
-            for name, dataset in _datasets(file, "", matlab):
-                # MATLAB stores columns first, so HDF5 shows its axes reversed.
-                shape = dataset.shape[::-1] if matlab else dataset.shape
-                variables.append(Variable(name, shape, _dtype(dataset)))
-                limits.check_entries(source.name, len(variables))
+            marks = ("MATLAB_class", _OCTAVE)
+            matlab = matlab or any(m in item.attrs for _, item in _children(file) for m in marks)
+            walk = _Walk(source.name, matlab, report)
+            variables = [_variable(name, item, matlab) for name, item in walk.datasets(file)]
 
-    def load(names: list[str]) -> Iterator[Pixels]:
+    def load(names: list[str]) -> Iterator[Any]:
         with source.open() as stream, h5py.File(stream, "r") as file:
-            wanted = set(names)
-            found = {name: item for name, item in _datasets(file, "", matlab) if name in wanted}
+            wanted, walk = set(names), _Walk(source.name, matlab, report)
+            found = {name: item for name, item in walk.datasets(file) if name in wanted}
             for name in names:
-                if found[name].external or found[name].is_virtual:
-                    cause = f"the pixels of {name} are kept in other files"
-                    raise StackError(source.name, cause, "Save the array itself into one file")
-                yield found[name][()].T if matlab else found[name][()]
+                _prepare(source.name, found[name])
+                yield _Reversed(found[name]) if matlab else found[name]
 
     return survey_variables(source.name, variables, load, request, report, frames_last=matlab)
+
+
+@dataclass(frozen=True)
+class _Reversed:
+    """MATLAB and Octave store columns first, so HDF5 shows their axes reversed."""
+
+    dataset: Any
+
+    def __getitem__(self, key: Key) -> Any:
+        return self.dataset[key[::-1]].T
+
+
+class _Walk:
+    """Visits each object once, however the file's links and references loop."""
+
+    def __init__(self, file_name: str, matlab: bool, report: Report) -> None:
+        self._file_name, self._matlab, self._report = file_name, matlab, report
+        self._seen: set[int] = set()
+        self._steps = 0
+
+    def datasets(self, item: Any, name: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+        import h5py
+
+        self._steps += 1
+        limits.check_entries(self._file_name, self._steps)
+        self._report.tick()
+        is_dataset = isinstance(item, h5py.Dataset)
+        refers = is_dataset and h5py.check_ref_dtype(item.dtype) is h5py.Reference
+        # The cells of a cell array may share one array, and each is a frame all the same.
+        repeatable = is_dataset and not refers and name.endswith("}")
+        if depth > _DEEPEST_GROUP or (hash(item.id) in self._seen and not repeatable):
+            return
+        self._seen.add(hash(item.id))
+        if isinstance(item, h5py.Group):
+            for key, child in _children(item):
+                if _OCTAVE not in item.attrs or "value" not in item:
+                    path = f"{name}{'.' if self._matlab else '/'}{key}" if name else key
+                    yield from self.datasets(child, path, depth + 1)
+                elif key == "value":
+                    yield from self.datasets(child, name, depth + 1)
+        elif is_dataset and _lies_elsewhere(item):
+            yield name, item
+        elif not is_dataset or item.shape is None:
+            return
+        elif refers:
+            limits.check_entries(self._file_name, item.size)
+            _prepare(self._file_name, item)
+            for i, reference in enumerate(np.ravel(item[()]), 1):
+                if reference:
+                    yield from self.datasets(item.file[reference], f"{name}{{{i}}}", depth + 1)
+        elif "MATLAB_empty" not in item.attrs:
+            yield name, item
 
 
 def _children(group: Any) -> Iterator[tuple[str, Any]]:
@@ -52,30 +103,33 @@ def _children(group: Any) -> Iterator[tuple[str, Any]]:
             yield key, group[key]
 
 
-def _datasets(item: Any, name: str, matlab: bool, depth: int = 0) -> Iterator[tuple[str, Any]]:
+def _lies_elsewhere(dataset: Any) -> bool:
+    """To be asked before anything else: even a virtual dataset's shape may open other files."""
+    return bool(dataset.external or dataset.is_virtual)
+
+
+def _variable(name: str, dataset: Any, matlab: bool) -> Variable:
+    if _lies_elsewhere(dataset):
+        return Variable(name, (), dataset.dtype, elsewhere=True)
+    dtype = dataset.dtype
+    if dtype.names == ("real", "imag"):
+        dtype = np.dtype(complex)
+    elif dataset.attrs.get("MATLAB_class") in (b"char", "char") or dtype.hasobject:
+        dtype = np.dtype("U1")
+    return Variable(name, dataset.shape[::-1] if matlab else dataset.shape, dtype, lazy=True)
+
+
+def _prepare(name: str, dataset: Any) -> None:
+    """Check that a dataset's chunks can be unpacked."""
     import h5py
 
-    if depth > _DEEPEST_GROUP:
-        return
-    if isinstance(item, h5py.Group):
-        for key, child in _children(item):
-            path = f"{name}{'.' if matlab else '/'}{key}" if name else key
-            yield from _datasets(child, path, matlab, depth + 1)
-    elif not isinstance(item, h5py.Dataset) or item.shape is None:
-        return
-    elif h5py.check_ref_dtype(item.dtype) is h5py.Reference:
-        limits.check_entries(name, item.size)
-        for i, reference in enumerate(np.ravel(item[()]), 1):
-            if reference:
-                yield from _datasets(item.file[reference], f"{name}{{{i}}}", matlab, depth + 1)
-    elif "MATLAB_empty" not in item.attrs:
-        yield name, item
-
-
-def _dtype(dataset: Any) -> np.dtype[Any]:
-    if dataset.dtype.names == ("real", "imag"):
-        return np.dtype(complex)
-    if dataset.attrs.get("MATLAB_class") in (b"char", "char") or dataset.dtype.hasobject:
-        return np.dtype("U1")
-    dtype: np.dtype[Any] = dataset.dtype
-    return dtype
+    limits.check_unpacked(name, prod(dataset.chunks or ()) * dataset.dtype.itemsize)
+    settings = dataset.id.get_create_plist()
+    for index in range(settings.get_nfilters()):
+        code = settings.get_filter(index)[0]
+        if not h5py.h5z.filter_avail(code):
+            # Importing it registers Blosc, LZ4, Zstandard, Bitshuffle and others.
+            require("hdf5plugin", name, f"its compression (HDF5 filter {code})")
+        if not h5py.h5z.filter_avail(code):
+            cause = f"its compression (HDF5 filter {code}) is not supported"
+            raise StackError(name, cause, "Save it uncompressed, or with gzip")

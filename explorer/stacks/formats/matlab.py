@@ -1,22 +1,25 @@
-"""MATLAB .mat files of versions 5 to 7, with pictures inside structs and cell arrays too.
+"""MATLAB .mat files of versions 4 to 7, with pictures inside structs and cell arrays too.
 
-scipy.io.loadmat is not used: one wrong byte can crash it, and with it everybody's server.
+scipy.io.loadmat is not used from version 5 on: one wrong byte can crash it, and with it
+everybody's server.
 """
 
+import io
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import prod
+from typing import IO, Any
 
 import numpy as np
 
 from explorer.stacks import limits
 from explorer.stacks.choices import Request
-from explorer.stacks.errors import damaged
+from explorer.stacks.errors import StackError, damaged
 from explorer.stacks.formats.variables import Variable, survey_variables
 from explorer.stacks.pixels import Pixels
-from explorer.stacks.sources import Source
+from explorer.stacks.source import Source
 from explorer.stacks.survey import Report, Survey
 
 _FILE_HEADER, _TAG, _ARRAY_HEADER = 128, 8, 1024
@@ -43,67 +46,115 @@ class _Array:
         return self.flags & 0xFF
 
     @property
+    def is_container(self) -> bool:
+        return self.kind in (_CELL, _STRUCT)
+
+    @property
     def dtype(self) -> str:
         return "c16" if self.flags & _COMPLEX_FLAG else _CLASSES.get(self.kind, "U1")
 
 
+@dataclass(frozen=True)
+class _Entry:
+    """A variable's header, where its bytes lie, and their length once unpacked."""
+
+    head: _Array
+    start: int
+    stored: int
+    length: int
+    packed: bool
+
+
 def survey(source: Source, request: Request, report: Report) -> Survey:
-    variables, unpacked = [], 0
-    file = _File(source)
-    for head, length, packed in file.arrays():
-        if head.kind in (_CELL, _STRUCT):
-            # The header of a container says nothing of what is in it, so it has to be opened.
-            unpacked += length
-            limits.check_bytes(source.name, unpacked)
-            head = file.unpack(head, length, packed)
-        for name, leaf in file.leaves(head.name, head):
-            variables.append(Variable(name, leaf.shape, np.dtype(leaf.dtype)))
-            limits.check_entries(source.name, len(variables))
+    variables = []
+    with source.open() as stream:
+        file = _File(source.name, stream)
+        entries = list(file.entries())
+        # The header of a container says nothing of what is in it, so it has to be opened.
+        limits.check_bytes(source.name, sum(e.length for e in entries if e.head.is_container))
+        for entry in entries:
+            report.tick()
+            head = file.unpack(entry) if entry.head.is_container else entry.head
+            for name, leaf in file.leaves(head.name, head):
+                variables.append(Variable(name, leaf.shape, np.dtype(leaf.dtype)))
+                limits.check_entries(source.name, len(variables))
 
     def load(names: list[str]) -> Iterator[Pixels]:
-        file = _File(source)
         found: dict[str, _Array] = {}
         roots = {name.replace("{", ".").replace("(", ".").partition(".")[0] for name in names}
-        for head, length, packed in file.arrays():
-            if head.name in roots:
-                limits.check_bytes(source.name, length)
-                found |= dict(file.leaves(head.name, file.unpack(head, length, packed)))
+        with source.open() as stream:
+            file = _File(source.name, stream)
+            for entry in entries:
+                if entry.head.name in roots:
+                    limits.check_bytes(source.name, entry.length)
+                    found |= dict(file.leaves(entry.head.name, file.unpack(entry)))
         return (file.values(found[name]) for name in names)
 
     return survey_variables(source.name, variables, load, request, report, frames_last=True)
 
 
+def survey_version_4(source: Source, request: Request, report: Report) -> Survey:
+    """SciPy's reader of this version is plain Python, and so cannot crash."""
+    from scipy.io import loadmat, whosmat
+
+    # SciPy's annotations leave out the open files that it takes.
+    opened: Callable[[], Any] = source.open
+    with opened() as stream:
+        listed = whosmat(stream)
+    limits.check_entries(source.name, len(listed))
+    variables = [
+        Variable(name, shape, np.dtype("f8" if kind == "double" else "U1"))
+        for name, shape, kind in listed
+    ]
+
+    def load(names: list[str]) -> Iterator[Pixels]:
+        with opened() as stream:
+            found = loadmat(stream, variable_names=names)
+        for name in names:
+            if np.iscomplexobj(found[name]):
+                raise StackError(source.name, f"{name} holds complex numbers", "Save its real part")
+            yield np.asarray(found[name], np.float64)
+
+    return survey_variables(source.name, variables, load, request, report, frames_last=True)
+
+
 class _File:
-    def __init__(self, source: Source) -> None:
-        self._name, self._data = source.name, memoryview(source.read())
-        if len(self._data) < _FILE_HEADER + _TAG:
-            raise damaged(source.name, "it has no variables")
-        self._order = "<" if self._data[_FILE_HEADER - 2] == ord("I") else ">"
+    def __init__(self, name: str, stream: IO[bytes]) -> None:
+        self._name, self._stream, self._size = name, stream, stream.seek(0, io.SEEK_END)
+        if self._size < _FILE_HEADER + _TAG:
+            raise damaged(name, "it has no variables")
+        self._order = "<" if self._read(_FILE_HEADER - 2, 1) == b"I" else ">"
 
-    def arrays(self) -> Iterator[tuple[_Array, int, memoryview | None]]:
-        """Each variable's header, its unpacked length, and its bytes if they are compressed."""
-        rest = self._data[_FILE_HEADER:]
-        while rest:
-            kind, body, rest = self._element(rest)
-            length, packed = len(body), None
-            if kind == _COMPRESSED:
-                start = zlib.decompressobj().decompress(body[: 8 * _ARRAY_HEADER], _ARRAY_HEADER)
-                _, length = struct.unpack_from(f"{self._order}II", start)
-                packed, body = body, memoryview(start)[_TAG:]
+    def entries(self) -> Iterator[_Entry]:
+        """The variables, from the first bytes of each."""
+        position, count = _FILE_HEADER, 0
+        while position < self._size:
+            kind, stored = struct.unpack(f"{self._order}II", self._read(position, _TAG))
+            start, length, packed = position + _TAG, stored, kind == _COMPRESSED
+            if start + stored > self._size:
+                raise damaged(self._name, "a variable ends early")
+            body = self._read(start, min(stored, 8 * _ARRAY_HEADER if packed else _ARRAY_HEADER))
+            if packed:
+                body = zlib.decompressobj().decompress(body, _ARRAY_HEADER)
+                (_, length), body = struct.unpack_from(f"{self._order}II", body), body[_TAG:]
             # A nameless variable is MATLAB's own bookkeeping.
-            if body and (head := self._array(body)).name:
-                yield head, length, packed
+            if body and (head := self._array(memoryview(body))).name:
+                yield _Entry(head, start, stored, length, packed)
+            position = start + stored + (0 if packed else -stored % 8)
+            limits.check_entries(self._name, count := count + 1)
 
-    def unpack(self, head: _Array, length: int, packed: memoryview | None) -> _Array:
-        if packed is None:
-            return head
+    def unpack(self, entry: _Entry) -> _Array:
+        limits.check_unpacked(self._name, entry.stored)
+        body = self._read(entry.start, entry.stored)
+        if not entry.packed:
+            return self._array(memoryview(body))
         # With room to spare, zlib reads on to its checksum.
-        body = zlib.decompressobj().decompress(packed, length + 2 * _TAG)
+        body = zlib.decompressobj().decompress(body, entry.length + 2 * _TAG)
         return self._array(memoryview(body)[_TAG:])
 
     def leaves(self, name: str, array: _Array) -> Iterator[tuple[str, _Array]]:
         """The arrays inside a container, named as MATLAB would index them."""
-        if array.kind not in (_CELL, _STRUCT):
+        if not array.is_container:
             yield name, array
             return
         count, rest, fields = prod(array.shape), array.rest, [""]
@@ -124,6 +175,10 @@ class _File:
         stored = np.frombuffer(body, self._order + _STORAGE[storage])
         return stored.astype(array.dtype, copy=False).reshape(array.shape, order="F")
 
+    def _read(self, position: int, length: int) -> bytes:
+        self._stream.seek(position)
+        return self._stream.read(length)
+
     def _array(self, body: memoryview) -> _Array:
         _, flag_bytes, rest = self._element(body)
         (flags,) = struct.unpack_from(f"{self._order}I", flag_bytes)
@@ -141,8 +196,7 @@ class _File:
             return kind & 0xFFFF, data[4 : 4 + (kind >> 16)], data[_TAG:]
         if _TAG + length > len(data):
             raise damaged(self._name, "a variable ends early")
-        padding = 0 if kind == _COMPRESSED else -length % 8
-        return kind, data[_TAG : _TAG + length], data[_TAG + length + padding :]
+        return kind, data[_TAG : _TAG + length], data[_TAG + length + -length % 8 :]
 
 
 def _text(raw: memoryview) -> str:

@@ -1,20 +1,27 @@
 """PBM, PGM and PPM. Pillow would rescale a maximum such as 1023, and drop 16-bit colour."""
 
+import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import IO
 
 import numpy as np
 
 from explorer.stacks import limits
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
+from explorer.stacks.metadata import Metadata
 from explorer.stacks.pixels import Pixels, native
-from explorer.stacks.sources import Source
+from explorer.stacks.source import Source
 from explorer.stacks.survey import Report, Survey, frame_headers
 
 _NUMBER = rb"(?:\s|#[^\n\r]*+)++(\d{1,10})"
-_HEADER = re.compile(rb"\s*+P(?:([14])" + _NUMBER * 2 + rb"|([2356])" + _NUMBER * 3 + rb")\s")
+_FIELDS = rb"\s*+P(?:([14])" + _NUMBER * 2 + rb"|([2356])" + _NUMBER * 3 + rb")"
+_HEADER = re.compile(_FIELDS + rb"(?:#[^\n\r]*+)?\s")
+_AFTER_PIXELS = re.compile(rb"(\r\n)*(P[1-6]|\Z)")
+_USUAL_HEADER, _LONGEST_HEADER, _LONGEST_VALUE = 256, 2**20, 128
 
 
 @dataclass(frozen=True)
@@ -41,11 +48,13 @@ class _Picture:
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
-    pictures = _pictures(source.name, source.read())
+    with source.open() as stream:
+        pictures = _pictures(source.name, stream, request)
 
-    def decode() -> Iterator[Pixels]:
-        data = source.read()
-        return (_decode(source.name, data, picture) for picture in pictures)
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        with source.open() as stream:
+            for index in wanted:
+                yield _decode(source.name, stream, pictures[index])
 
     headers = []
     for picture in pictures:
@@ -57,39 +66,51 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
             dtype=native(picture.dtype),
             white=picture.white,
         )
-    return Survey(headers, decode)
+    return Survey(headers, decode, metadata=Metadata(".png"))
 
 
-def _pictures(name: str, data: bytes) -> list[_Picture]:
-    """A binary file may hold several pictures, one after another."""
+def _pictures(name: str, stream: IO[bytes], request: Request) -> list[_Picture]:
+    """Read only the headers. A binary file may hold several pictures, one after another."""
     pictures: list[_Picture] = []
-    position = 0
-    while header := _HEADER.match(data, position):
+    position, size = 0, stream.seek(0, io.SEEK_END)
+    while header := _HEADER.match(head := _head(stream, position)):
         kind, columns, rows, white = [*(int(n) for n in header.groups() if n), 1][:4]
         limits.check_frame_size(name, rows, columns)
-        limits.check_frame_count(name, len(pictures) + 1)
+        limits.check_frame_count(name, len(pictures) + 1, stored=request.picking)
         if not 0 < white < 2**16:
             raise damaged(name, f"its maximum value is {white}")
-        picture = _Picture(kind, rows, columns, white, header.end())
+        picture = _Picture(kind, rows, columns, white, position + header.end())
         if kind <= 3:
+            limits.check_unpacked(name, size - position)
+            if size - picture.start > _LONGEST_HEADER + _LONGEST_VALUE * prod(picture.shape):
+                raise damaged(name, "it is far longer than its header says")
             return [*pictures, picture]
-        # A header written on Windows ends in two characters where the format allows one.
-        spare = len(data) - picture.start - picture.binary_length
-        if spare == 1 and data[picture.start - 1 : picture.start + 1] == b"\r\n":
-            picture = _Picture(kind, rows, columns, white, picture.start + 1)
-        if spare < 0:
+        end = picture.start + picture.binary_length
+        if end > size:
             raise damaged(name, "the pixels end early")
+        if head[header.end() - 1 : header.end() + 1] == b"\r\n" and end < size:
+            # A header written on Windows ends in two characters where the format allows one.
+            windows = b"\r\n" in head[: header.end() - 1].lstrip() or end + 1 == size
+            if windows or _AFTER_PIXELS.match(_head(stream, end + 1)):
+                picture, end = replace(picture, start=picture.start + 1), end + 1
         pictures.append(picture)
-        position = picture.start + picture.binary_length
-    if not pictures or data[position:].lstrip().startswith(b"P"):
+        position = end
+    if not pictures or head.lstrip().startswith(b"P"):
         raise damaged(name, "a header is incomplete")
     return pictures
 
 
-def _decode(name: str, data: bytes, picture: _Picture) -> Pixels:
+def _head(stream: IO[bytes], position: int) -> bytes:
+    stream.seek(position)
+    head = stream.read(_USUAL_HEADER)
+    return head if _HEADER.match(head[:-1]) else head + stream.read(_LONGEST_HEADER)
+
+
+def _decode(name: str, stream: IO[bytes], picture: _Picture) -> Pixels:
     values: Pixels
+    stream.seek(picture.start)
     if picture.kind <= 3:
-        text = re.sub(rb"#[^\n\r]*", b"", data[picture.start :])
+        text = re.sub(rb"#[^\n\r]*", b"", stream.read())
         if picture.kind == 1:
             values = np.frombuffer(b"".join(text.split()), np.uint8) - ord("0")
         else:
@@ -97,7 +118,7 @@ def _decode(name: str, data: bytes, picture: _Picture) -> Pixels:
         if values.size != np.prod(picture.shape):
             raise damaged(name, f"{values.size} of {np.prod(picture.shape)} values")
     else:
-        raw = np.frombuffer(data, np.uint8, picture.binary_length, picture.start)
+        raw = np.frombuffer(stream.read(picture.binary_length), np.uint8)
         values = raw.view(picture.dtype)
         if picture.kind == 4:
             values = np.unpackbits(raw.reshape(picture.rows, -1), axis=1)[:, : picture.columns]

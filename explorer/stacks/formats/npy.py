@@ -3,32 +3,39 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from math import prod
+from dataclasses import replace
 from typing import IO
 
 from numpy.lib import format as npy_format
 
+from explorer.stacks import limits
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
 from explorer.stacks.formats.variables import Variable, survey_variables
+from explorer.stacks.metadata import Metadata
 from explorer.stacks.names import is_stray
 from explorer.stacks.pixels import Pixels
-from explorer.stacks.sources import Source
+from explorer.stacks.source import Source
 from explorer.stacks.survey import Report, Survey
 
 
 def survey_npy(source: Source, request: Request, report: Report) -> Survey:
     with source.open() as stream:
-        variable = _header("", stream)
-        present = -stream.tell() + stream.seek(0, io.SEEK_END)
+        variable, columns_first = _header("", stream)
+        start = stream.tell()
+        present = stream.seek(0, io.SEEK_END) - start
 
     def load(names: list[str]) -> Iterator[Pixels]:
-        with source.open() as stream:
-            yield npy_format.read_array(stream, allow_pickle=False)
+        if columns_first:
+            yield source.array(start, variable.shape[::-1], variable.dtype).T
+        else:
+            yield source.array(start, variable.shape, variable.dtype)
 
-    survey = survey_variables(source.name, [variable], load, request, report)
-    promised = prod(variable.shape) * variable.dtype.itemsize
+    survey = survey_variables(source.name, [replace(variable, lazy=True)], load, request, report)
+    promised = variable.nbytes
     if present < promised:
+        limits.check_frame_count(source.name, len(survey.headers))
+        limits.check_unpacked(source.name, promised)
         raise damaged(source.name, f"{present:,} of {promised:,} bytes")
     if present > promised:
         report.skip(f"{source.name}: {present - promised:,} bytes", "after the first array")
@@ -41,7 +48,7 @@ def survey_npz(source: Source, request: Request, report: Report) -> Survey:
         for member in archive.namelist():
             if member.endswith(".npy") and not is_stray(member):
                 with archive.open(member) as array:
-                    variables.append(_header(member.removesuffix(".npy"), array))
+                    variables.append(_header(member.removesuffix(".npy"), array)[0])
 
     def load(names: list[str]) -> Iterator[Pixels]:
         with source.open() as stream, zipfile.ZipFile(stream) as archive:
@@ -52,9 +59,10 @@ def survey_npz(source: Source, request: Request, report: Report) -> Survey:
     return survey_variables(source.name, variables, load, request, report)
 
 
-def _header(name: str, stream: IO[bytes]) -> Variable:
+def _header(name: str, stream: IO[bytes]) -> tuple[Variable, bool]:
+    """The array, and whether it is stored columns first."""
     if npy_format.read_magic(stream) == (1, 0):
-        shape, _, dtype = npy_format.read_array_header_1_0(stream)
+        shape, columns_first, dtype = npy_format.read_array_header_1_0(stream)
     else:
-        shape, _, dtype = npy_format.read_array_header_2_0(stream)
-    return Variable(name, shape, dtype)
+        shape, columns_first, dtype = npy_format.read_array_header_2_0(stream)
+    return Variable(name, shape, dtype, metadata=Metadata(".npy")), columns_first

@@ -1,77 +1,136 @@
-"""JPEG, BMP, WebP and AVIF, through Pillow."""
+"""BMP, WebP, AVIF and plain JPEG through Pillow, and through imagecodecs where it falls short."""
 
+import re
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from explorer.stacks.appearance import ORIENTATION_TAG, on_white, upright, upright_size
+from explorer.stacks.appearance import on_white, upright, upright_size
 from explorer.stacks.choices import Request
-from explorer.stacks.errors import StackError, damaged
+from explorer.stacks.errors import StackError
+from explorer.stacks.formats.photo_metadata import describe
+from explorer.stacks.metadata import Axes, Metadata
 from explorer.stacks.pixels import Pixels, grey_if_neutral
 from explorer.stacks.signatures import Format
-from explorer.stacks.sources import Source
-from explorer.stacks.survey import Report, Survey, frame_headers
+from explorer.stacks.source import Source
+from explorer.stacks.survey import Report, Survey, frame_headers, only
 
 if TYPE_CHECKING:
     from PIL import Image
 
-_START_OF_FRAME = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_END_OF_IMAGE = b"\xff\xd9"
+# The third byte of an AV1 configuration flags more than 8 bits, and then 12 and not 10.
+_AV1_CONFIGURATION = re.compile(rb"av1C\x81.(.)", re.DOTALL)
+_DEEP, _TWELVE_BITS, _MONOCHROME = 0x40, 0x20, 0x10
+_AVIF_HEAD_BYTES = 2**16
+_BMP_SIZE_AND_MASKS = struct.Struct("<18x2i28x3I")
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
     with source.open() as stream:
         image = _open(source, stream)
-        count, orientation = getattr(image, "n_frames", 1), _orientation(image)
-        size, mode = upright_size(image.height, image.width, orientation), image.mode
+        count, mode = getattr(image, "n_frames", 1), image.mode
+        lossy = source.format in (Format.JPEG, Format.AVIF)
+        orientation, metadata = describe(image.info, ".jpg" if lossy else ".png")
+        size = upright_size(image.height, image.width, orientation)
         if "mp" in image.info:
             report.note("Only the main picture of each JPEG was read, not the extras inside it.")
+        if count > 1:
+            loops = image.info.get("loop", 0)
+            metadata = replace(metadata, suffix=".gif", axes=Axes("T"), loops=loops)
     never_says_grey = mode == "P" or source.format is Format.WEBP
+    # Pillow knows a frame's time only once it has decoded the frame.
+    seconds: list[float] = []
 
-    def decode() -> Iterator[Pixels]:
+    def played(image: "Image.Image") -> Iterator["Image.Image"]:
+        for index in range(count):
+            image.seek(index)
+            image.load()
+            if count > 1:
+                seconds.append(image.info.get("duration", 0) / 1000)
+            yield image
+
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
         with source.open() as stream:
-            image = _open(source, stream)
-            for index in range(count):
-                image.seek(index)
-                frame = _pixels(image, report)
+            for image in only(wanted, played(_open(source, stream)), report):
+                frame = pixels_of(image, report)
                 frame = grey_if_neutral(frame) if never_says_grey else frame
                 yield upright(frame, orientation, report)
 
     colour, white = mode not in ("1", "L"), 1 if mode == "1" else 255
-    return Survey(frame_headers(source.name, count, size, colour=colour, white=white), decode)
+    headers = frame_headers(source.name, count, size, colour=colour, white=white)
+    return Survey(headers, decode, metadata=metadata, seconds=seconds)
 
 
-def survey_jpeg(source: Source, request: Request, report: Report) -> Survey:
-    """Pillow reads 8-bit JPEG only; scientific cameras also write 12 and 16 bits."""
+def survey_avif(source: Source, request: Request, report: Report) -> Survey:
+    """Pillow cuts 10 and 12 bits to 8."""
     with source.open() as stream:
-        bits, rows, columns, samples = _jpeg_frame(stream) or (8, 0, 0, 0)
-    if bits == 8:
-        return survey(source, request, report)
+        found = _AV1_CONFIGURATION.search(stream.read(_AVIF_HEAD_BYTES))
+        flags = found[1][0] if found else 0
+        if not flags & _DEEP:
+            return survey(source, request, report)
+        stream.seek(0)
+        orientation, _ = describe(_open(source, stream).info, "")
+    shallow, white = survey(source, request, report), 4095 if flags & _TWELVE_BITS else 1023
 
-    def decode() -> Iterator[Pixels]:
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
         import imagecodecs
 
         data = source.read()
-        # This decoder pads a short file with grey and says nothing.
-        if _END_OF_IMAGE not in data[data.rfind(b"\xff\xda") :]:
-            raise damaged(source.name, "the JPEG ends early")
-        yield np.asarray(imagecodecs.jpeg8_decode(data))
+        for index in wanted:
+            frame = np.asarray(imagecodecs.avif_decode(data, index))
+            if frame.shape[2:] in ((2,), (4,)):
+                frame = on_white(frame, white, report)
+            yield upright(frame, orientation, report)
 
-    headers = frame_headers(
-        source.name, 1, (rows, columns), colour=samples > 1, dtype=np.uint16, white=2**bits - 1
+    deep = replace(
+        shallow.headers[0], colour=not flags & _MONOCHROME, dtype=np.dtype(np.uint16), white=white
     )
-    return Survey(headers, decode)
+    metadata = replace(shallow.metadata, suffix=".png")
+    if len(shallow.headers) > 1:
+        metadata = replace(metadata, unkept=(*metadata.unkept, "the frame times"))
+    return Survey([deep] * len(shallow.headers), decode, metadata=metadata)
 
 
-def _jpeg_frame(stream: IO[bytes]) -> tuple[int, ...] | None:
-    stream.seek(2)
-    while len(segment := stream.read(4)) == 4 and segment[0] == 0xFF:
-        if segment[1] in _START_OF_FRAME:
-            return struct.unpack(">BHHB", stream.read(6))
-        stream.seek(max(int.from_bytes(segment[2:]) - 2, 0), 1)
-    return None
+def survey_bmp(source: Source, request: Request, report: Report) -> Survey:
+    """Pillow knows only the commonest of the ways to pack a pixel's colours into bit fields."""
+    try:
+        return survey(source, request, report)
+    except OSError as error:
+        if "bitfields" not in str(error):
+            raise
+    with source.open() as stream:
+        columns, rows, *masks = _BMP_SIZE_AND_MASKS.unpack(stream.read(_BMP_SIZE_AND_MASKS.size))
+    if max(mask.bit_count() for mask in masks) > 8:
+        cause = "this BMP has bit fields of more than 8 bits, which are not supported"
+        raise StackError(source.name, cause, "Export it as PNG or TIFF")
+
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        import imagecodecs
+
+        yield _without_bmp_alpha(np.asarray(imagecodecs.bmp_decode(source.read())), report)
+
+    headers = frame_headers(source.name, 1, (abs(rows), columns), colour=True)
+    return Survey(headers, decode, metadata=Metadata(".png"))
+
+
+def pixels_of(image: "Image.Image", report: Report) -> Pixels:
+    if image.has_transparency_data:
+        pixels = np.asarray(image.convert("RGBA"))
+        bmp = image.format == "BMP"
+        return _without_bmp_alpha(pixels, report) if bmp else on_white(pixels, 255, report)
+    if image.mode == "1":
+        return np.asarray(image.convert("L"), np.uint8) // 255
+    if image.mode == "CMYK":
+        report.note("CMYK was converted to RGB without a colour profile.")
+    return np.asarray(image if image.mode in ("L", "RGB") else image.convert("RGB"))
+
+
+def _without_bmp_alpha(pixels: Pixels, report: Report) -> Pixels:
+    """Many programs leave a BMP's alpha at zero throughout, and viewers then ignore it."""
+    return on_white(pixels, 255, report) if pixels[..., 3:].any() else pixels[..., :3]
 
 
 def _open(source: Source, stream: IO[bytes]) -> "Image.Image":
@@ -87,24 +146,3 @@ def _open(source: Source, stream: IO[bytes]) -> "Image.Image":
         Format.AVIF: AvifImagePlugin.AvifImageFile,
     }
     return plugins[source.format](stream)
-
-
-def _orientation(image: "Image.Image") -> object:
-    try:
-        return image.getexif().get(ORIENTATION_TAG)
-    # Viewers show a photo whose EXIF is broken, so it is no reason to refuse one.
-    except (SyntaxError, ValueError, OSError, struct.error):
-        return 1
-
-
-def _pixels(image: "Image.Image", report: Report) -> Pixels:
-    if image.has_transparency_data:
-        pixels = np.asarray(image.convert("RGBA"))
-        # Many programs leave a BMP's alpha at zero throughout, and viewers then ignore it.
-        unused = image.format == "BMP" and not pixels[..., 3].any()
-        return pixels[..., :3] if unused else on_white(pixels, 255, report)
-    if image.mode == "1":
-        return np.asarray(image.convert("L"), np.uint8) // 255
-    if image.mode == "CMYK":
-        report.note("CMYK was converted to RGB without a colour profile.")
-    return np.asarray(image if image.mode in ("L", "RGB") else image.convert("RGB"))

@@ -1,57 +1,68 @@
-"""PNG and animated PNG. libpng decodes them, because Pillow drops 16-bit colour to 8 bits."""
+"""PNG and animated PNG. libpng decodes them, because Pillow drops 16-bit colour to 8 bits.
+
+An animation's frames are laid together here: imagecodecs blends their alpha wrongly.
+"""
 
 import io
 import struct
-import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import IO, Any
 
 import numpy as np
 
 from explorer.stacks import limits
-from explorer.stacks.appearance import ORIENTATION_TAG, on_white, upright, upright_size, with_alpha
+from explorer.stacks.appearance import on_white, upright, upright_size, with_alpha
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
 from explorer.stacks.formats.animation import Disposal, Patch, play
+from explorer.stacks.formats.photo_metadata import describe
+from explorer.stacks.metadata import Axes
 from explorer.stacks.pixels import Pixels, grey_if_neutral
-from explorer.stacks.sources import Source
-from explorer.stacks.survey import Report, Survey, frame_headers
+from explorer.stacks.source import Source
+from explorer.stacks.survey import Report, Survey, frame_headers, only
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _GREY, _PALETTE, _GREY_ALPHA = 0, 3, 4
 _DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.UNDO)
-_METADATA_KEYWORDS = (b"Raw profile type exif", b"XML:com.adobe.xmp")
+_METADATA = (b"eXIf", b"iCCP", b"pHYs", b"tEXt", b"zTXt", b"iTXt")
+# Where a chunk's contents start, and their length.
+_Span = tuple[int, int]
 
 
 @dataclass
-class _Chunks:
-    """A PNG taken apart. Each of `frames` is an fcTL chunk and the data that follows it."""
+class _Contents:
+    """Each of `frames` is an fcTL chunk and the data that follows it."""
 
     header: bytes = b""
-    tables: list[tuple[bytes, memoryview]] = field(default_factory=list)
-    still: list[memoryview] = field(default_factory=list)
-    frames: list[tuple[memoryview, list[memoryview]]] = field(default_factory=list)
+    tables: list[tuple[bytes, bytes]] = field(default_factory=list)
+    still: list[_Span] = field(default_factory=list)
+    frames: list[tuple[bytes, list[_Span]]] = field(default_factory=list)
     promised_frames: int = 0
-    metadata: list[tuple[bytes, memoryview]] = field(default_factory=list)
+    plays: int = 0
+    info: dict[Any, Any] = field(default_factory=dict)
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
-    chunks = _take_apart(source)
-    columns, rows, bits, colour_type = struct.unpack(">IIBB", chunks.header[:10])
+    with source.open() as stream:
+        contents = _list_contents(source.name, stream)
+    columns, rows, bits, colour_type = struct.unpack(">IIBB", contents.header[:10])
     white = 255 if colour_type == _PALETTE else 2**bits - 1
-    orientation = _orientation(chunks)
-    if chunks.frames and chunks.frames[0][1] is not chunks.still:
+    orientation, metadata = describe(contents.info, ".png")
+    if contents.frames and contents.frames[0][1] is not contents.still:
         report.skip(f"{source.name}: the still picture", "not part of the animation")
 
-    def decode() -> Iterator[Pixels]:
-        parts = _take_apart(source)
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        import imagecodecs
+
         # libpng widens 1, 2 and 4 bits to 8 by an exact multiple, which is divided out below.
-        decoded_white = max(white, 255)
-        if parts.frames:
-            pictures = play(_patches(parts, decoded_white), (rows, columns), decoded_white)
+        data, decoded_white = source.read(), max(white, 255)
+        if contents.frames:
+            pictures = play(_patches(contents, data, decoded_white), (rows, columns), decoded_white)
         else:
-            pictures = iter([_decode(parts, parts.header, parts.still)])
-        for frame in pictures:
+            pictures = iter([np.asarray(imagecodecs.png_decode(data))])
+        for frame in only(wanted, pictures, report):
             if frame.ndim == 3 and frame.shape[-1] in (2, 4):
                 frame = on_white(frame, decoded_white, report)
             if colour_type == _PALETTE:
@@ -60,93 +71,81 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
 
     headers = frame_headers(
         source.name,
-        len(chunks.frames) or 1,
+        len(contents.frames) or 1,
         upright_size(rows, columns, orientation),
         colour=colour_type not in (_GREY, _GREY_ALPHA),
         dtype=np.uint16 if bits == 16 else np.uint8,
         white=white,
     )
-    return Survey(headers, decode)
+    if len(headers) == 1:
+        return Survey(headers, decode, metadata=metadata)
+    delays = [struct.unpack_from(">HH", control, 20) for control, _ in contents.frames]
+    loops = None if contents.plays == 1 else max(contents.plays - 1, 0)
+    return Survey(
+        headers,
+        decode,
+        metadata=replace(metadata, axes=Axes("T"), loops=loops),
+        seconds=[numerator / (denominator or 100) for numerator, denominator in delays],
+    )
 
 
-def _walk(source: Source) -> Iterator[tuple[bytes, memoryview]]:
-    data = memoryview(source.read())
-    position = len(_SIGNATURE)
-    while position + 12 <= len(data):
-        length, kind = struct.unpack_from(">I4s", data, position)
-        if kind == b"IEND":
-            return
-        end = position + 8 + length
-        if end + 4 > len(data):
-            break
-        needed = kind[:1].isupper() or kind in (b"fcTL", b"fdAT", b"tRNS")
-        if needed and zlib.crc32(data[position + 4 : end]) != int.from_bytes(data[end : end + 4]):
-            raise damaged(source.name, "a checksum does not match")
-        yield kind, data[position + 8 : end]
-        position = end + 4
-    raise damaged(source.name, "the PNG ends early")
-
-
-def _take_apart(source: Source) -> _Chunks:
-    chunks = _Chunks()
-    for kind, body in _walk(source):
-        if kind == b"IHDR":
-            chunks.header = bytes(body)
-            columns, rows = struct.unpack_from(">II", body)
-            limits.check_frame_size(source.name, rows, columns)
-        elif kind in (b"PLTE", b"tRNS"):
-            chunks.tables.append((kind, body))
-        elif kind == b"IDAT":
-            chunks.still.append(body)
-        elif kind == b"acTL":
-            chunks.promised_frames = int.from_bytes(body[:4])
-            limits.check_frame_count(source.name, chunks.promised_frames)
-        elif kind == b"fcTL":
-            wide, tall, left, top = struct.unpack_from(">4I", body, 4)
-            columns, rows = struct.unpack_from(">II", chunks.header)
-            if left + wide > columns or top + tall > rows:
-                raise damaged(source.name, "a frame lies outside the picture")
-            chunks.frames.append((body, [] if chunks.still else chunks.still))
-        elif kind == b"fdAT":
-            chunks.frames[-1][1].append(body[4:])
-        elif kind == b"eXIf" or bytes(body[:32]).startswith(_METADATA_KEYWORDS):
-            chunks.metadata.append((kind, body))
-    if len(chunks.frames) < chunks.promised_frames:
-        raise damaged(source.name, f"{len(chunks.frames)} of {chunks.promised_frames} frames")
-    return chunks
-
-
-def _assemble(chunks: list[tuple[bytes, bytes | memoryview]]) -> bytes:
-    pieces: list[bytes | memoryview] = [_SIGNATURE]
-    for kind, body in [*chunks, (b"IEND", b"")]:
-        checksum = zlib.crc32(body, zlib.crc32(kind))
-        pieces += [len(body).to_bytes(4), kind, body, checksum.to_bytes(4)]
-    return b"".join(pieces)
-
-
-def _decode(chunks: _Chunks, header: bytes, data: list[memoryview]) -> Pixels:
-    import imagecodecs
-
-    picture = _assemble([(b"IHDR", header), *chunks.tables, *((b"IDAT", part) for part in data)])
-    return np.asarray(imagecodecs.png_decode(picture))
-
-
-def _patches(chunks: _Chunks, white: int) -> Iterator[Patch]:
-    for control, data in chunks.frames:
-        left, top, _, _, disposal, blend = struct.unpack_from(">IIHHBB", control, 12)
-        pixels = _decode(chunks, bytes(control[4:12]) + chunks.header[8:], data)
-        yield Patch(with_alpha(pixels, white), top, left, bool(blend), _DISPOSALS[disposal])
-
-
-def _orientation(chunks: _Chunks) -> object:
-    """Let Pillow read the three places an orientation may be in, on a one-pixel stand-in."""
-    if not chunks.metadata:
-        return 1
+def _list_contents(name: str, stream: IO[bytes]) -> _Contents:
+    """Step over the pixels, because metadata and frames may come after them."""
     from PIL import PngImagePlugin
 
-    header = struct.pack(">IIB4x", 1, 1, 8)
-    stand_in = _assemble([(b"IHDR", header), *chunks.metadata, (b"IDAT", zlib.compress(b"\0\0"))])
-    try:
-        return PngImagePlugin.PngImageFile(io.BytesIO(stand_in)).getexif().get(ORIENTATION_TAG)
-    except (SyntaxError, ValueError, OSError, struct.error):
-        return 1
+    contents, chunks = _Contents(), PngImagePlugin.PngStream(stream)
+    size, end = stream.seek(0, io.SEEK_END), len(_SIGNATURE)
+    while stream.seek(end) + 12 <= size:
+        kind, start, length = chunks.read()
+        if kind == b"IEND":
+            if len(contents.frames) < contents.promised_frames:
+                raise damaged(name, f"{len(contents.frames)} of {contents.promised_frames} frames")
+            return replace(contents, info=chunks.im_info)
+        if (end := start + length + 4) > size:
+            break
+        if kind == b"IDAT":
+            contents.still.append((start, length))
+        elif kind == b"fdAT":
+            contents.frames[-1][1].append((start + 4, length - 4))
+        elif kind in _METADATA:
+            with suppress(SyntaxError, ValueError, IndexError):
+                chunks.call(kind, start, length)
+        elif kind in (b"IHDR", b"PLTE", b"tRNS", b"acTL", b"fcTL"):
+            chunks.crc(kind, body := stream.read(length))
+            _take(name, contents, kind, body)
+    raise damaged(name, "the PNG ends early")
+
+
+def _take(name: str, contents: _Contents, kind: bytes, body: bytes) -> None:
+    if kind == b"IHDR":
+        contents.header = body
+        columns, rows = struct.unpack_from(">II", body)
+        limits.check_frame_size(name, rows, columns)
+    elif kind == b"acTL":
+        contents.promised_frames, contents.plays = struct.unpack(">II", body)
+        limits.check_frame_count(name, contents.promised_frames, stored=True)
+    elif kind == b"fcTL":
+        wide, tall, left, top = struct.unpack_from(">4I", body, 4)
+        columns, rows = struct.unpack_from(">II", contents.header)
+        if left + wide > columns or top + tall > rows:
+            raise damaged(name, "a frame lies outside the picture")
+        contents.frames.append((body, [] if contents.still else contents.still))
+    else:
+        contents.tables.append((kind, body))
+
+
+def _patches(contents: _Contents, data: bytes, white: int) -> Iterator[Patch]:
+    """Decode each frame as a PNG of its own. zlib's checksum guards its pixels."""
+    import imagecodecs
+    from PIL.PngImagePlugin import putchunk
+
+    for control, spans in contents.frames:
+        left, top, _, _, disposal, blend = struct.unpack_from(">IIHHBB", control, 12)
+        header = control[4:12] + contents.header[8:]
+        packed = b"".join(data[start : start + length] for start, length in spans)
+        picture = io.BytesIO()
+        picture.write(_SIGNATURE)
+        for kind, body in [(b"IHDR", header), *contents.tables, (b"IDAT", packed), (b"IEND", b"")]:
+            putchunk(picture, kind, body)
+        pixels = np.asarray(imagecodecs.png_decode(picture.getvalue()))
+        yield Patch(with_alpha(pixels, white), top, left, bool(blend), _DISPOSALS[disposal])

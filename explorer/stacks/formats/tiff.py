@@ -1,7 +1,6 @@
 """TIFF as ImageJ, microscopes and scripts write it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
@@ -13,89 +12,85 @@ from explorer.stacks.appearance import upright, upright_size
 from explorer.stacks.axes import name_axes
 from explorer.stacks.choices import Choice, Request
 from explorer.stacks.errors import StackError
-from explorer.stacks.formats.tiff_parts import Part, list_parts, locate
-from explorer.stacks.formats.tiff_pixels import Look, Photometric, look_of, needs_libtiff
-from explorer.stacks.layout import Layout, arrange, choose_frame_axis, settle
+from explorer.stacks.formats import tiff_metadata
+from explorer.stacks.formats.tiff_pages import Paged, open_tiff, page_reader
+from explorer.stacks.formats.tiff_parts import Part, list_parts
+from explorer.stacks.formats.tiff_pixels import (
+    STRAIGHT_ALPHA,
+    Look,
+    Photometric,
+    look_of,
+    needs_libtiff,
+)
+from explorer.stacks.layout import Layout, arrange, choose_frame_axis, settle, shared_axes
 from explorer.stacks.pixels import Pixels
-from explorer.stacks.sources import Source
-from explorer.stacks.survey import Report, Survey, frame_headers
-
-# The key under which write_stack keeps {"version": 1, "names": [...]} in the description.
-OWN_METADATA = "l1tucker2"
-_IMAGEJ_SIGNED_OFFSET = -32768
+from explorer.stacks.source import Source
+from explorer.stacks.survey import FrameHeader, Report, Survey, frame_headers, within
 
 
 @dataclass(frozen=True)
-class _Plan:
+class Plan:
+    """How one part of a TIFF becomes frames. `signed` values are stored shifted, as by ImageJ."""
+
     where: int | tuple[int, ...]
     look: Look
     layout: Layout
+    paged: Paged
+    signed: bool
+    bands: bool
+
+    def headers(self, name: str) -> list[FrameHeader]:
+        return frame_headers(
+            name,
+            self.layout.count,
+            upright_size(*self.layout.size, self.look.orientation),
+            colour=self.look.colour or self.layout.primaries is not None,
+            dtype=np.int16 if self.signed else self.look.dtype,
+            white=None if self.signed else self.look.white,
+        )
+
+    def frames(
+        self, read_page: Callable[[int], Pixels], wanted: Sequence[int], report: Report
+    ) -> Iterator[Pixels]:
+        for frame in self.layout.frames(self.paged.array(read_page), wanted):
+            if self.signed:
+                frame = (frame.astype(np.int32) + tiff_metadata.SIGNED_OFFSET).astype(np.int16)
+            if self.layout.primaries:
+                yield upright(frame, self.look.orientation, report)
+            else:
+                yield self.look.develop(frame, report)
+
+    def first_pages(self) -> list[int]:
+        """For each frame, the first of the pages that it is on."""
+        return [self.paged.first_page(self.layout.key(i)) for i in range(self.layout.count)]
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
     name = source.name
-    with _open(source) as tiff:
-        parts = _choose_series(name, tiff, list_parts(name, tiff, report), request, report)
+    with open_tiff(source) as tiff:
+        parts = _choose_series(name, tiff, list_parts(name, tiff, request, report), request, report)
         if len(parts) > 1:
             request = replace(request, among_others=True)
-        plans = [_plan(name, tiff, part, request, report) for part in parts]
-        stored = zip(parts, plans, strict=True)
-        limits.check_bytes(name, sum(prod(p.shape) * q.look.stored.itemsize for p, q in stored))
-        signed = _is_imagej_signed(tiff)
-        labels = _labels(tiff)
-    headers = []
-    for plan in plans:
-        headers += frame_headers(
-            name,
-            plan.layout.count,
-            upright_size(*plan.layout.size, plan.look.orientation),
-            colour=plan.look.colour or plan.layout.primaries is not None,
-            dtype=np.int16 if signed else plan.look.dtype,
-            white=None if signed else plan.look.white,
-        )
+        plans = [plan_part(name, tiff, part, request, report) for part in parts]
+        labels = tiff_metadata.labels(tiff)
+        axes = shared_axes(name, [plan.layout for plan in plans])
+        metadata = tiff_metadata.describe(tiff, parts[0], axes, plans[0].look.orientation)
+    headers = [header for plan in plans for header in plan.headers(name)]
     if len(labels) == len(headers):
+        if axes.split and len(plans) == 1 and not plans[0].bands:
+            labels = [labels[page] for page in plans[0].first_pages()]
         prefix = f"{name}: " if request.among_others else ""
         headers = [replace(h, name=prefix + n) for h, n in zip(headers, labels, strict=True)]
 
-    def decode() -> Iterator[Pixels]:
-        with _open(source) as tiff:
-            for plan in plans:
-                for frame in plan.layout.frames(_load(source, tiff, plan.where)):
-                    if signed:
-                        frame = (frame.astype(np.int32) + _IMAGEJ_SIGNED_OFFSET).astype(np.int16)
-                    if plan.layout.primaries:
-                        yield upright(frame, plan.look.orientation, report)
-                    else:
-                        yield plan.look.develop(frame, report)
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        with open_tiff(source) as tiff:
+            for i, own in within([plan.layout.count for plan in plans], wanted).items():
+                yield from plans[i].frames(page_reader(source, tiff, plans[i].where), own, report)
 
     order = plans[0].layout.order
     paged = len(plans) > 1 or order == "along axis 0"
-    return Survey(headers, decode, "page by page" if paged else order)
-
-
-@contextmanager
-def _open(source: Source) -> Iterator[Any]:
-    import tifffile
-
-    # Left to itself, tifffile opens any other files that the metadata names.
-    with (
-        source.open() as stream,
-        tifffile.TiffFile(stream, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff,
-    ):
-        yield tiff
-
-
-def _load(source: Source, tiff: Any, where: int | tuple[int, ...]) -> Pixels:
-    if where == ():
-        return np.asarray(tiff.asarray(key=slice(None)))
-    item = locate(tiff, where)
-    if not needs_libtiff(item.keyframe):
-        return np.asarray(item.asarray())
-    import imagecodecs
-
-    data = source.read()
-    pages = item if isinstance(where, int) else [item]
-    return np.stack([imagecodecs.tiff_decode(data, page.index)[..., :3] for page in pages])
+    metadata = replace(metadata, bands=plans[0].bands and bool(metadata.geo))
+    return Survey(headers, decode, "page by page" if paged else order, metadata)
 
 
 def _choose_series(
@@ -125,16 +120,16 @@ def _choose_series(
     return groups[str(label)]
 
 
-def _plan(name: str, tiff: Any, part: Part, request: Request, report: Report) -> _Plan:
-    import tifffile
-
-    limits.check_frame_size(name, *part.size)
-    limits.check_bytes(name, prod(part.page.chunks))
-    if part.page.compression != 1 and part.page.compression not in tifffile.TIFF.DECOMPRESSORS:
-        cause = f"its compression ({part.page.compression!r}) is not supported"
-        raise StackError(name, cause, "Save it uncompressed, or with LZW or Deflate")
+def plan_part(name: str, tiff: Any, part: Part, request: Request, report: Report) -> Plan:
+    _check_decodable(name, part.page)
     look, shape, axes = look_of(name, part.page), part.shape, part.axes
+    imagej = tiff.imagej_metadata or {}
     primaries = _imagej_primaries(tiff, shape[axes.index("C")]) if "C" in axes else None
+    channels = part.true_channels or bool(primaries)
+    if request.split:
+        # To be cleaned, fluorescence channels are no colour photo, however ImageJ shows them.
+        channels |= imagej.get("mode") in ("composite", "color")
+        primaries = None if request.channel is None else primaries
     description = part.page.shaped_description
     from_bare_array = isinstance(part.where, int) and description and '"axes"' not in description
     if from_bare_array and axes == "SYX" and look.photometric is Photometric.RGB:
@@ -142,22 +137,48 @@ def _plan(name: str, tiff: Any, part: Part, request: Request, report: Report) ->
         if not (request.among_others and request.frame_axis is None):
             look = replace(look, photometric=Photometric.BLACK_IS_ZERO, extras=())
             primaries = (0, 1, 2) if shape[0] == 3 else None
+            channels, request = bool(primaries), replace(request, split=False)
             report.note(
                 f"A script saved {shape[0]} planes as one colour picture; they were read as "
                 + ("colour." if primaries and request.frame_axis != 0 else "grey frames.")
             )
-    elif "C" in axes and look.palette is not None:
-        # With channels, the palette only tints the first of them.
+    elif (imagej or "C" in axes) and look.palette is not None:
         look = replace(look, photometric=Photometric.BLACK_IS_ZERO, palette=None)
-    if "S" in axes and not look.colour and not (look.has_alpha and shape[axes.index("S")] == 2):
-        look = replace(look, extras=())
+        report.note("The counts were read, not the colours of their display table.")
+    elif imagej and look.photometric is Photometric.WHITE_IS_ZERO and look.bits > 1:
+        look = replace(look, photometric=Photometric.BLACK_IS_ZERO)
+        report.note("ImageJ shows this file inverted; its counts were read as they are.")
+    samples = shape[axes.index("S")] if "S" in axes and not look.colour else 1
+    if samples == 2 and not look.has_alpha and _is_opaque(part.page, look):
+        look = replace(look, extras=(STRAIGHT_ALPHA,))
+    if bands := samples > 1 and not (look.has_alpha and samples == 2):
+        look, channels = replace(look, extras=()), channels or samples == 2
         axes = axes.replace("C", "Q").replace("S", "C")
     if from_bare_array and axes == "QYX" and request.frame_axis != "none":
         axes, frame_axis = name_axes(name, shape, request, report, frames_last=False, paged=True)
     else:
-        frame_axis = choose_frame_axis(name, shape, axes, request, report, merged=bool(primaries))
+        frame_axis = choose_frame_axis(name, shape, axes, request, report, merged=channels)
     layout = arrange(name, shape, axes, frame_axis, request, report, primaries=primaries)
-    return _Plan(part.where, look, layout)
+    paged = Paged.of(layout, int(part.page.size))
+    limits.check_bytes(name, paged.held * look.stored.itemsize)
+    return Plan(part.where, look, layout, paged, tiff_metadata.is_signed(tiff), bands)
+
+
+def _check_decodable(name: str, page: Any) -> None:
+    import tifffile
+
+    limits.check_frame_size(name, page.imagelength, page.imagewidth)
+    limits.check_bytes(name, max(prod(page.chunks), page.nbytes))
+    known = page.compression == 1 or page.compression in tifffile.TIFF.DECOMPRESSORS
+    if not (known or needs_libtiff(page)):
+        cause = f"its compression ({page.compression!r}) is not supported"
+        raise StackError(name, cause, "Save it uncompressed, or with LZW or Deflate")
+
+
+def _is_opaque(page: Any, look: Look) -> bool:
+    """Whether a second sample of unstated kind is white throughout, as an unused alpha is."""
+    second = page.asarray().take(1, axis=page.axes.index("S"))
+    return bool(np.all(second == (look.white or 1)))
 
 
 def _imagej_primaries(tiff: Any, channels: int) -> tuple[int, ...] | None:
@@ -171,22 +192,3 @@ def _imagej_primaries(tiff: Any, channels: int) -> tuple[int, ...] | None:
     lit = [np.flatnonzero(table[:, -1]) for table in np.reshape(tables, (-1, 3, 256))[:channels]]
     primaries = tuple(int(colours[0]) for colours in lit if len(colours) == 1)
     return primaries if len(set(primaries)) == channels else None
-
-
-def _is_imagej_signed(tiff: Any) -> bool:
-    """ImageJ saves signed 16-bit data as unsigned, with a calibration that shifts it back."""
-    metadata = tiff.imagej_metadata or {}
-    calibration = tuple(metadata.get(key) for key in ("cf", "c0", "c1"))
-    return calibration == (0, _IMAGEJ_SIGNED_OFFSET, 1) and tiff.pages.first.dtype == np.uint16
-
-
-def _labels(tiff: Any) -> list[str]:
-    """The frames' own names, as write_stack or ImageJ saved them."""
-    if OWN_METADATA in tiff.pages.first.description and tiff.shaped_metadata:
-        own = tiff.shaped_metadata[0].get(OWN_METADATA)
-        labels = own.get("names") if isinstance(own, dict) else None
-        return [str(label) for label in labels] if isinstance(labels, list) else []
-    labels = (tiff.imagej_metadata or {}).get("Labels")
-    if not isinstance(labels, list) or not all(labels):
-        return []
-    return [str(label).partition("\n")[0] for label in labels]

@@ -7,11 +7,12 @@ from math import prod
 from typing import Any
 
 from explorer.stacks import limits
+from explorer.stacks.choices import Request
 from explorer.stacks.errors import damaged
-from explorer.stacks.formats.ome import own_axes
+from explorer.stacks.formats import scanimage
+from explorer.stacks.formats.tiff_pages import is_whole, locate
 from explorer.stacks.formats.tiff_pixels import RAW_PHOTOMETRICS
 from explorer.stacks.signatures import CAMERA_RAW
-from explorer.stacks.sources import unsupported
 from explorer.stacks.survey import Report
 
 _REDUCED, _MASK = 1, 4
@@ -21,7 +22,7 @@ _TYPE_BYTES = {3: 2, 4: 4, 5: 8, 16: 8}
 # Bit depths, description, palette, sample formats, JPEG tables, YCbCr and ImageJ's own tables.
 _MEANING_TAGS = frozenset({258, 270, 320, 339, 347, 529, 532, 50838, 50839})
 _DESCRIBED_KINDS = (
-    *("shaped", "imagej", "ome", "lsm", "stk", "fluoview", "sis", "scanimage", "nih", "mdgel"),
+    *("shaped", "imagej", "ome", "lsm", "stk", "fluoview", "sis", "nih", "mdgel"),
     *("svs", "scn", "qpi", "ndpi", "bif", "philips"),
 )
 
@@ -31,7 +32,7 @@ class Part:
     """A page, or a series of pages that the file describes as one array.
 
     `where` finds it again in the reopened file: a series' index, `(page,)`, `(page, sub-page)`,
-    or `()` for all the pages.
+    or `()` for all the pages. `true_channels` says that its channels cannot be misfiled frames.
     """
 
     where: int | tuple[int, ...]
@@ -39,6 +40,7 @@ class Part:
     axes: str
     page: Any
     label: str = ""
+    true_channels: bool = False
 
     @property
     def size(self) -> tuple[int, int]:
@@ -49,18 +51,15 @@ class Part:
         return prod(self.shape) // max(1, int(self.page.size))
 
 
-def locate(tiff: Any, where: int | tuple[int, ...]) -> Any:
-    if isinstance(where, int):
-        return tiff.series[where]
-    page = tiff.pages.get(where[0]).aspage()
-    return page.pages[where[1]] if where[1:] else page
-
-
-def list_parts(name: str, tiff: Any, report: Report) -> list[Part]:
-    page_count = _count_pages(name, tiff)
+def list_parts(name: str, tiff: Any, request: Request, report: Report) -> list[Part]:
+    page_count = _count_pages(name, tiff, request, report)
     if tiff.pages.first.is_dng:
-        raise unsupported(name, CAMERA_RAW)
-    parts = _series(name, tiff, page_count, report) or _pages(name, tiff, page_count)
+        raise CAMERA_RAW.refusal(name)
+    if settings := scanimage.settings(tiff):
+        page = _pages(name, tiff, page_count, report)[0].page
+        shape, axes = scanimage.page_axes(name, settings, page_count, report)
+        return [Part((), shape + page.shape, axes + page.axes, page, true_channels=True)]
+    parts = _series(name, tiff, page_count, report) or _pages(name, tiff, page_count, report)
     kept = [part for part in parts if not _is_marked_as_extra(part)] or parts
     kept = _without_thumbnails(kept)
     if extras := len(parts) - len(kept):
@@ -68,7 +67,7 @@ def list_parts(name: str, tiff: Any, report: Report) -> list[Part]:
     return kept
 
 
-def _count_pages(name: str, tiff: Any) -> int:
+def _count_pages(name: str, tiff: Any, request: Request, report: Report) -> int:
     """Follow the chain of pages to its proper end; tifffile only logs a broken link."""
     form, file = tiff.tiff, tiff.filehandle
     seen: set[int] = set()
@@ -82,7 +81,8 @@ def _count_pages(name: str, tiff: Any) -> int:
             _check_tags(name, tiff, file.read(min(tags * form.tagsize, file.size)))
             seen.add(offset)
             # Three pages may make one colour frame; the frames themselves are counted later.
-            limits.check_frame_count(name, len(seen) // 3)
+            limits.check_frame_count(name, len(seen) // 3, stored=request.picking)
+            report.tick()
     except struct.error as error:
         raise damaged(name, f"it breaks off near page {len(seen) + 1}") from error
     if not seen:
@@ -106,14 +106,11 @@ def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]
         return []
     if tiff.is_shaped and page_count > 1 and _describes_itself(tiff.pages.first):
         # Pages written one at a time are a series each, which tifffile lists in quadratic time.
-        pages = _pages(name, tiff, page_count)
+        pages = _pages(name, tiff, page_count, report)
         if all(_describes_itself(part.page) for part in pages):
             return pages
     if tiff.is_ome and tiff.series[0].kind != "ome":
         report.note("Files of an OME set are read one after another, in order of their names.")
-        if grid := own_axes(tiff.ome_metadata, name.rpartition("/")[2], page_count):
-            page = _pages(name, tiff, page_count)[0].page
-            return [Part((), grid[0] + page.shape, grid[1] + page.axes, page)]
     parts = []
     described = tiff.series[0].kind not in ("generic", "uniform")
     for index, series in enumerate(tiff.series if described else []):
@@ -129,7 +126,7 @@ def _series(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]
     planes = sum(part.planes for part in parts)
     if tiff.series[0].kind in ("imagej", "shaped") and planes < page_count:
         # Another program may have appended pages.
-        pages = _pages(name, tiff, page_count)
+        pages = _pages(name, tiff, page_count, report)
         if sum(part.size == parts[0].size for part in pages) > planes:
             return pages
     return parts
@@ -149,29 +146,24 @@ def _is_whole_series(tiff: Any, series: Any) -> bool:
     except IndexError:
         return False
     enough = len(pages) * series.keyframe.size >= series.size
-    return enough and all(page is not None and _is_whole(tiff, page) for page in pages)
+    return enough and all(page is not None and is_whole(tiff, page) for page in pages)
 
 
-def _pages(name: str, tiff: Any, page_count: int) -> list[Part]:
+def _pages(name: str, tiff: Any, page_count: int, report: Report) -> list[Part]:
     parts = []
     for index in range(page_count):
+        report.tick()
         page = locate(tiff, (index,))
         places: list[tuple[tuple[int, ...], Any]] = [((index,), page)]
         if page.subifds and page.subfiletype & _REDUCED:
             places += [((index, i), child) for i, child in enumerate(page.pages)]
         for where, found in places:
             if found.photometric in RAW_PHOTOMETRICS:
-                raise unsupported(name, CAMERA_RAW)
-            if not _is_whole(tiff, found):
+                raise CAMERA_RAW.refusal(name)
+            if not is_whole(tiff, found):
                 raise damaged(name, f"the pixels of page {index + 1} end early")
             parts.append(Part(where, found.shape, found.axes, found))
     return parts
-
-
-def _is_whole(tiff: Any, page: Any) -> bool:
-    segments = list(zip(page.dataoffsets, page.databytecounts, strict=False))
-    inside = all(offset + length <= tiff.filehandle.size for offset, length in segments)
-    return inside and len(segments) >= prod(page.keyframe.chunked)
 
 
 def _imagej_count(tiff: Any) -> int:

@@ -10,7 +10,6 @@ from explorer.stacks.appearance import ORIENTATION_TAG, on_white, upright
 from explorer.stacks.errors import StackError
 from explorer.stacks.pixels import LUMA, Pixels, cast_to, grey_if_neutral, native
 from explorer.stacks.signatures import CAMERA_RAW
-from explorer.stacks.sources import unsupported
 from explorer.stacks.survey import Report
 
 
@@ -25,8 +24,9 @@ class Photometric(IntEnum):
 
 
 RAW_PHOTOMETRICS = (32803, 34892)
-_JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
-_PREMULTIPLIED, _STRAIGHT_ALPHA = 1, 2
+_OLD_JPEG, _FAX_COMPRESSIONS = 6, (2, 3, 4, 32771)
+_JPEG_COMPRESSIONS = (_OLD_JPEG, 7, 33007, 34892)
+_PREMULTIPLIED, STRAIGHT_ALPHA = 1, 2
 _SAMPLES = {Photometric.RGB: 3, Photometric.CMYK: 4, Photometric.YCBCR: 3, Photometric.LAB: 3}
 
 
@@ -49,7 +49,7 @@ class Look:
 
     @property
     def has_alpha(self) -> bool:
-        return self.extras[:1] in ((_PREMULTIPLIED,), (_STRAIGHT_ALPHA,))
+        return self.extras[:1] in ((_PREMULTIPLIED,), (STRAIGHT_ALPHA,))
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -113,7 +113,7 @@ class Look:
 def look_of(name: str, page: Any) -> Look:
     stated = page.tags.valueof("PhotometricInterpretation")
     if stated in RAW_PHOTOMETRICS:
-        raise unsupported(name, CAMERA_RAW)
+        raise CAMERA_RAW.refusal(name)
     if stated is None:
         stated = Photometric.RGB if page.samplesperpixel == 3 else Photometric.BLACK_IS_ZERO
     if stated not in tuple(Photometric) or page.dtype is None or page.dtype.kind == "c":
@@ -138,8 +138,8 @@ def look_of(name: str, page: Any) -> Look:
 
 
 def needs_libtiff(page: Any) -> bool:
-    """tifffile decodes subsampled YCbCr only inside JPEG."""
-    return bool(
+    """tifffile decodes subsampled YCbCr only inside JPEG, and only some faxes and old JPEGs."""
+    return page.compression in (_OLD_JPEG, *_FAX_COMPRESSIONS) or bool(
         page.photometric == Photometric.YCBCR
         and page.compression not in _JPEG_COMPRESSIONS
         and page.is_subsampled

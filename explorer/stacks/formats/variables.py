@@ -1,8 +1,8 @@
 """Find the stack among the named arrays of a NumPy, MATLAB or HDF5 file."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -13,30 +13,50 @@ from explorer.stacks.appearance import on_white
 from explorer.stacks.axes import name_axes
 from explorer.stacks.choices import Choice, Request
 from explorer.stacks.errors import NoPicturesError, StackError
-from explorer.stacks.layout import arrange, settle
+from explorer.stacks.layout import (
+    Layout,
+    Sliceable,
+    arrange,
+    choose_frame_axis,
+    settle,
+    shared_axes,
+)
+from explorer.stacks.metadata import Metadata
 from explorer.stacks.names import family, natural_key
 from explorer.stacks.pixels import Pixels, native
-from explorer.stacks.survey import Report, Survey, frame_headers
+from explorer.stacks.survey import Report, Survey, frame_headers, within
 
 # Yields the named arrays in turn, opening the file once.
-Loader = Callable[[list[str]], Iterator[Pixels]]
+Loader = Callable[[list[str]], Iterator[Sliceable]]
 
 _SAVE_NUMBERS = "Save the frames as one array of real numbers"
 
 
 @dataclass(frozen=True)
 class Variable:
+    """`axes` has their letters if the file names them. One that is `lazy` can be read in parts."""
+
     name: str
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
+    axes: str = ""
+    lazy: bool = False
+    elsewhere: bool = False
+    metadata: Metadata = field(default_factory=Metadata)
 
     @property
     def long_axes(self) -> int:
         return sum(length > 1 for length in self.shape)
 
     @property
+    def nbytes(self) -> int:
+        return prod(self.shape) * self.dtype.itemsize
+
+    @property
     def flaw(self) -> str | None:
         """Why this cannot be a picture or a stack."""
+        if self.elsewhere:
+            return "kept in other files, which are never opened"
         if self.dtype.hasobject:
             return "Python objects, which are never unpickled"
         if self.dtype.kind not in "buif":
@@ -61,62 +81,81 @@ def survey_variables(
     for variable in variables:
         if label not in (variable.name, family(variable.name)):
             report.skip(f"{name}: {variable.name}", variable.flaw or "another array")
-    limits.check_bytes(name, sum(prod(v.shape) * v.dtype.itemsize for v in chosen))
+    limits.check_bytes(name, sum(v.nbytes for v in chosen if not v.lazy))
     if len(chosen) > 1:
         request = replace(request, among_others=True)
     headers, layouts = [], []
     for variable in chosen:
-        shape, dtype = variable.shape, native(variable.dtype)
-        axes, frame_axis = name_axes(
-            name, shape, request, report, frames_last=frames_last, eight_bit=dtype == np.uint8
-        )
-        channels = shape[axes.index("C")] if "C" in axes else 1
-        colour = channels == 3 or (channels == 4 and _has_alpha(variable, axes, load))
-        primaries = tuple(range(channels)) if colour else None
-        layout = arrange(name, shape, axes, frame_axis, request, report, primaries=primaries)
-        layouts.append(layout)
+        layouts.append(layout := _lay_out(name, variable, load, request, report, frames_last))
         headers += frame_headers(
             f"{name}: {variable.name}" if len(chosen) > 1 else name,
             layout.count,
             layout.size,
-            colour=layout.primaries is not None,
-            dtype=dtype,
+            colour=len(layout.picture) > 2,
+            dtype=native(variable.dtype),
             white=None,
         )
 
-    def decode() -> Iterator[Pixels]:
-        for layout, array in zip(layouts, load([v.name for v in chosen]), strict=True):
-            for frame in layout.frames(array):
+    def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
+        needed = within([layout.count for layout in layouts], wanted)
+        for i, array in zip(needed, load([chosen[i].name for i in needed]), strict=True):
+            variable = chosen[i]
+            if variable.lazy and not request.picking and limits.fits(variable.nbytes):
+                # One read is far quicker than many across the grain of a compressed array.
+                limits.check_bytes(name, variable.nbytes)
+                array = array[(slice(None),) * len(variable.shape)]
+            for frame in layouts[i].frames(array, needed[i]):
                 alpha = frame.shape[2:] == (4,)
                 yield on_white(frame, _opaque(frame.dtype), report) if alpha else frame
 
-    if len(chosen) > 1:
-        return Survey(headers, decode, f"the arrays {label}, by number")
     array = f"{label} {chosen[0].shape}" if label else f"the array {chosen[0].shape}"
-    return Survey(headers, decode, f"{array}, {layouts[0].order}")
+    order = f"the arrays {label}, by number" if len(chosen) > 1 else f"{array}, {layouts[0].order}"
+    return Survey(
+        headers, decode, order, replace(chosen[0].metadata, axes=shared_axes(name, layouts))
+    )
+
+
+def _lay_out(
+    name: str, variable: Variable, load: Loader, request: Request, report: Report, frames_last: bool
+) -> Layout:
+    shape, axes = variable.shape, variable.axes
+    if axes:
+        frame_axis = choose_frame_axis(name, shape, axes, request, report, merged=False)
+    else:
+        eight_bit = native(variable.dtype) == np.uint8
+        axes, frame_axis = name_axes(
+            name, shape, request, report, frames_last=frames_last, eight_bit=eight_bit
+        )
+    channels = shape[axes.index("C")] if "C" in axes else 1
+    colour = channels == 3 or (channels == 4 and _has_alpha(name, variable, axes, load))
+    primaries = tuple(range(channels)) if colour else None
+    return arrange(name, shape, axes, frame_axis, request, report, primaries=primaries)
 
 
 def _opaque(dtype: np.dtype[Any]) -> float:
     return np.iinfo(dtype.name).max if dtype.kind in "iu" else 1.0
 
 
-def _has_alpha(variable: Variable, axes: str, load: Loader) -> bool:
+def _has_alpha(name: str, variable: Variable, axes: str, load: Loader) -> bool:
     """A fourth channel is alpha in 8-bit data, or if most of it is exactly opaque."""
     if variable.dtype == np.uint8:
         return True
-    (array,) = load([variable.name])
-    alpha = array.take(3, axis=axes.index("C"))
+    limits.check_bytes(name, variable.nbytes)
+    fourth = tuple(3 if letter == "C" else slice(None) for letter in axes)
+    (alpha,) = (array[fourth] for array in load([variable.name]))
     return bool(np.mean(alpha == _opaque(variable.dtype)) > 0.5)
 
 
 def _choose(
     name: str, variables: list[Variable], request: Request, report: Report
 ) -> tuple[str, list[Variable]]:
+    if asked := next((v for v in variables if v.name == request.variable and v.flaw), None):
+        raise StackError(name, f"{asked.name} is no stack ({asked.flaw})", _SAVE_NUMBERS)
     usable = sorted((v for v in variables if not v.flaw), key=lambda v: natural_key(v.name))
     if not usable:
         found = "; ".join(f"{v.name or 'the array'}: {v.flaw}" for v in variables[:4])
         cause = f"no images were found in it ({found or 'no numeric arrays'})"
-        lost_frames = any(v.long_axes > 1 for v in variables)
+        lost_frames = any(v.long_axes > 1 or v.elsewhere for v in variables)
         raise (StackError if lost_frames else NoPicturesError)(name, cause, _SAVE_NUMBERS)
     if usable[0].name == "":
         return "", usable

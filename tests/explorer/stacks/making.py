@@ -4,6 +4,7 @@ import io
 import struct
 import zipfile
 import zlib
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -12,6 +13,13 @@ from PIL import Image
 from scipy.io import savemat
 
 from explorer.stacks import read_stack
+
+MORE_FILES = Path(__file__).parent / "more_files"
+
+
+def more_truth(name):
+    with np.load(MORE_FILES / "truth.npz") as truths:
+        return truths[name]
 
 
 def upload(name, data):

@@ -1,0 +1,112 @@
+"""FITS pictures and cubes, through astropy. Rows are in stored order."""
+
+import gzip
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from explorer.stacks import limits
+from explorer.stacks.choices import Request
+from explorer.stacks.errors import damaged
+from explorer.stacks.formats.variables import Variable, survey_variables
+from explorer.stacks.formats.volumes import Scaled
+from explorer.stacks.layout import Sliceable
+from explorer.stacks.metadata import Metadata
+from explorer.stacks.optional import require
+from explorer.stacks.source import Source
+from explorer.stacks.survey import Report, Survey
+
+_STORED = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
+# FITS has no signed bytes and no other unsigned numbers, so they are stored shifted by these.
+_SHIFTS = {(8, -(2**7)): "i1", (16, 2**15): "u2", (32, 2**31): "u4", (64, 2**63): "u8"}
+
+
+def survey(source: Source, request: Request, report: Report) -> Survey:
+    variables: list[Variable] = []
+    places: dict[str, int] = {}
+    with _open(source) as (file, stream):
+        for index, unit in enumerate(file):
+            report.tick()
+            limits.check_entries(source.name, index)
+            name = _name(unit, index, places)
+            places[name] = index
+            if unit.is_image and unit.shape:
+                variables.append(_variable(name, unit, file[0]))
+                # Gzipped, the next header is found only by unpacking all that comes before it.
+                if isinstance(stream, gzip.GzipFile):
+                    limits.check_unpacked(source.name, sum(v.nbytes for v in variables))
+            elif index:
+                variables.append(Variable(name, (), np.dtype("U1")))
+        _check_whole(source.name, file[-1], stream)
+    others = ("the FITS file's other extensions",) * (len(variables) > 1)
+    variables = [replace(v, metadata=replace(v.metadata, unkept=others)) for v in variables]
+
+    def load(names: list[str]) -> Iterator[Sliceable]:
+        with _open(source) as (file, _):
+            for name in names:
+                unit = file[places[name]]
+                slope, intercept, dtype, blank = _scaling(unit.header)
+                plain = (slope, intercept) == (1, 0)
+                yield (
+                    unit.section if plain else Scaled(unit.section, slope, intercept, dtype, blank)
+                )
+
+    return survey_variables(source.name, variables, load, request, report)
+
+
+@contextmanager
+def _open(source: Source) -> Iterator[tuple[Any, Any]]:
+    fits = require("astropy.io.fits", source.name, "a FITS file")
+    # Few cameras write headers that astropy finds no fault with.
+    warnings.filterwarnings("ignore", module=r"astropy\.io\.fits")
+    with (
+        source.open() as stream,
+        fits.open(stream, memmap=False, do_not_scale_image_data=True) as file,
+    ):
+        yield file, stream
+
+
+def _check_whole(name: str, last: Any, stream: Any) -> None:
+    place = last.fileinfo()
+    size = stream.seek(0, io.SEEK_END)
+    # A compressed picture's `size` is not that of what is stored, so its padding counts too.
+    end = place["datLoc"] + (place["datSpan"] if hasattr(last, "tile_shape") else last.size)
+    stream.seek(place["datLoc"] + place["datSpan"])
+    if size < end or ((start := stream.read(8)) and b"XTENSION".startswith(start)):
+        raise damaged(name, "the FITS file ends early")
+
+
+def _name(unit: Any, index: int, taken: dict[str, int]) -> str:
+    name = f"{unit.name}{unit.header.get('EXTVER', '')}"
+    return name if name and name not in taken else f"{unit.name or 'HDU'}{index}"
+
+
+def _variable(name: str, unit: Any, primary: Any) -> Variable:
+    header, shape = unit.header, unit.shape
+    _, intercept, dtype, blank = _scaling(header)
+    no_data = None if blank is None or dtype.kind == "f" else blank + int(intercept)
+    headers = [primary.header] if unit is primary else [primary.header, header]
+    for each in headers:
+        for card in each.cards:
+            card.verify("silentfix+ignore")
+    metadata = Metadata(".fits", no_data=no_data, fits=tuple(each.tostring() for each in headers))
+    # Astronomy programs save a colour picture as three planes. Alone, they may be three frames.
+    three = shape[-3:-2] == (3,)
+    axes = "Q" * len(shape[:-3]) + ("C" if three else "Q") * (len(shape) > 2) + "YX"
+    return Variable(name, shape, dtype, axes[-len(shape) :], lazy=True, metadata=metadata)
+
+
+def _scaling(header: Any) -> tuple[float, float, np.dtype[Any], int | None]:
+    bits, slope, intercept = header["BITPIX"], header.get("BSCALE", 1), header.get("BZERO", 0)
+    dtype = np.dtype(_STORED[bits])
+    if slope == 1 and (bits, intercept) in _SHIFTS:
+        dtype = np.dtype(_SHIFTS[bits, intercept])
+    elif (slope, intercept) != (1, 0):
+        dtype = np.result_type(dtype, np.float32)
+    blank = header.get("BLANK")
+    return slope, intercept, dtype, blank if bits > 0 and isinstance(blank, int) else None

@@ -1,0 +1,187 @@
+"""Find the matrix in a text file, whatever its encoding, separator, decimal mark and headings."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.stacks import limits
+from explorer.stacks.errors import NoPicturesError, StackError
+from explorer.stacks.pixels import Pixels
+from explorer.stacks.source import Source
+from explorer.stacks.survey import Report
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# The first of those that find equally many numbers wins. A space stands for any white space.
+_SEPARATORS = ";\t|, "
+_SAMPLED_LINES = 8
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_ABSENT = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
+_DIGITS = r"(?:\d{1,3}(?:[ '.,]\d{3})++|\d++)"
+_NUMBER = re.compile(rf"[-+]?(?:(?:{_DIGITS}(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?|inf)", re.I)
+_SAVE_AGAIN = "Save each frame as rows of numbers, all of one length"
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[str]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it is a row of the matrix, perhaps with a label in front or a slip in it."""
+        words = sum(not _is_value(cell) for cell in self.cells[1:])
+        return len(self.cells) > 1 and 2 * words < len(self.cells) - 1
+
+
+def read_table(source: Source, report: Report) -> Pixels:
+    name = source.name
+    with source.open() as stream:
+        limits.check_text_bytes(name, stream.seek(0, io.SEEK_END))
+    lines = re.split(r"\r\n|[\r\n]", _decoded(source.read()).translate(_PLAIN).rstrip("\x1a\0"))
+    separator, rows = _separator(lines), []
+    for number, line in enumerate(lines, 1):
+        report.tick()
+        if not line.lstrip().startswith(("#", "%")) or line.startswith("#N/A"):
+            rows.append(_Row(number, _cells(line, separator)))
+    body = _body(name, [row for row in rows if any(row.cells)], report)
+    return _without_indices(_values(name, body, separator, report), report)
+
+
+def _decoded(data: bytes) -> str:
+    """Every code page has ASCII's digits, so a wrong guess can spoil only the headings."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:64]:
+        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8").replace("\ufeff", "")
+    except UnicodeDecodeError:
+        return data.decode(encoding or "cp1252", errors="replace")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        cells = line.split()
+    elif '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip(" \t\"'=") for cell in cells]
+
+
+def _is_value(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None or cell.lower() in _ABSENT
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that cuts the longest lines into nothing but numbers."""
+    sample = sorted(lines, key=lambda line: -sum(map(line.count, "0123456789")))[:_SAMPLED_LINES]
+
+    def merit(separator: str) -> int:
+        rows = [_cells(line, separator) for line in sample]
+        return sum(sum(map(bool, row)) > 1 and all(map(_is_value, row[1:])) for row in rows)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
+    """The rows of the matrix, without titles, headings, labels, footers or empty margins."""
+    lengths = Counter[int]()
+    numeric = [row for row in rows if row.is_numeric]
+    for row in numeric:
+        lengths[_length(row)] += _length(row)
+    width = lengths.most_common(1)[0][0] if lengths else 0
+
+    def belongs(row: _Row) -> bool:
+        # Camera settings are a word and a number or two; a row of the matrix is mostly there.
+        filled = [cell for cell in row.cells if cell]
+        return (_is_value(filled[0]) and len(filled) > 1) or _length(row) == width
+
+    inner = [row for row in numeric if belongs(row)]
+    if len(inner) < 2 or width < 2:
+        raise NoPicturesError(
+            name, "no images were found in it (no matrix of numbers)", _SAVE_AGAIN
+        )
+    body = [row for row in rows if inner[0].line <= row.line <= inner[-1].line]
+    if len(body) < len(rows):
+        report.note("Lines of text above or below a matrix were left out.")
+    width = max(map(_length, body))
+    for row in body:
+        if len(row.cells) < width:
+            long = next(other for other in body if _length(other) == width)
+            cause = f"line {row.line} has {len(row.cells)} values, but line {long.line} has {width}"
+            raise StackError(name, cause, _SAVE_AGAIN)
+    start = min(next(i for i, cell in enumerate(row.cells) if cell) for row in body)
+    labels = [row.cells[start] for row in body if row.cells[start]]
+    if 2 * sum(not _is_value(label) for label in labels) > len(labels):
+        report.note("A first column of labels was left out.")
+        start += 1
+    return [_Row(row.line, row.cells[start:width]) for row in body]
+
+
+def _length(row: _Row) -> int:
+    return next(i for i in range(len(row.cells), 0, -1) if row.cells[i - 1])
+
+
+def _values(name: str, body: list[_Row], separator: str, report: Report) -> Pixels:
+    grouping = re.compile(f"[ '{'.' if _decimal_mark(name, body, separator) == ',' else ','}]")
+    values = np.empty((len(body), len(body[0].cells)))
+    for target, row in zip(values, body, strict=True):
+        report.tick()
+        if (odd := next((cell for cell in row.cells if not _is_value(cell)), None)) is not None:
+            cause = f"line {row.line} has {odd[:40]!r} among its numbers"
+            raise StackError(name, cause, _SAVE_AGAIN)
+        cells = grouping.sub("", "\n".join(row.cells)).replace(",", ".").split("\n")
+        target[:] = ["nan" if cell.lower() in _ABSENT else cell for cell in cells]
+    return values
+
+
+def _decimal_mark(name: str, body: list[_Row], separator: str) -> str:
+    """A mark that is not followed by just three digits cannot be one between thousands."""
+    text = "\n".join("\n".join(row.cells) for row in body)
+    marks = [mark for mark in ".," if mark in text]
+    sure = r"[{0}](?!\d{{3}}(?![\de]))|(?:^[-+]?0?|\d{{4}}|[ '{1}]\d{{3}})[{0}]"
+    decimal = [
+        m for m in marks if re.search(sure.format(m, ".,".replace(m, "")), text, re.M | re.I)
+    ]
+    if len(decimal) == 1 or not marks:
+        return (decimal or ["."])[0]
+    if len(marks) == 2:
+        cause = "some of its numbers have a decimal point and some a decimal comma"
+        raise StackError(name, cause, "Save it with one decimal mark, and none between thousands")
+    (mark,) = marks
+    if re.search(rf"[{mark}]\d{{3}}[{mark}]", text):
+        return ".,".replace(mark, "")
+    # Where every number has three decimals, none of them is missing its mark.
+    if (mark == "." and separator != ";") or not re.search(r"^[-+]?[1-9]\d\d$", text, re.M):
+        return mark
+    row, cell = next((row, cell) for row in body for cell in row.cells if mark in cell)
+    cause = f"{cell!r} on line {row.line} may have a decimal mark, or a mark between thousands"
+    raise StackError(name, cause, "Save it again without marks between thousands")
+
+
+def _without_indices(values: Pixels, report: Report) -> Pixels:
+    """Drop a first row or column that only counts the others, as pandas and ImageJ write them."""
+
+    def counts(line: Pixels, following: Pixels) -> bool:
+        rising = len(line) > 2 and line[0] in (0, 1) and bool(np.all(np.diff(line) == 1))
+        # A ramp is a picture.
+        return rising and not np.all(np.diff(following) == 1)
+
+    if min(values.shape) < 3:
+        return values
+    corner = int(np.isnan(values[0, 0]))
+    top = counts(values[0, corner:], values[1, corner:]) or counts(values[0, 1:], values[1, 1:])
+    left = counts(values[int(top) :, 0], values[int(top) :, 1]) or (top and bool(corner))
+    if top or left:
+        report.note("A first row or column that only numbers the others was left out.")
+    return values[int(top) :, int(left) :]

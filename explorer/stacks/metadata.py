@@ -1,0 +1,121 @@
+"""What a file holds beside its pixels, carried along so that the file can be given back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from explorer.stacks.calibration import Calibration
+from explorer.stacks.pixels import Pixels
+
+AXIS_WORDS = {"T": "time", "Z": "depth", "C": "channel"}
+# A TIFF tag's code, type, count and value.
+Tag = tuple[int, int, int, Any]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One channel and plane of a stack: `frames[part.index]` is a stack of its own."""
+
+    label: str
+    index: slice
+
+
+@dataclass(frozen=True)
+class Axes:
+    """How a stack's frames fold back into the axes of its file.
+
+    The frames run along the axis `letter`, which is Q if the file does not say what it is. Each
+    is followed by its other planes, along the axes `split` with these `lengths`. `order` puts
+    all those axes, with rows and columns, in the file's order.
+    """
+
+    letter: str = "Q"
+    split: str = ""
+    lengths: tuple[int, ...] = ()
+    order: tuple[int, ...] = (0, 1, 2)
+
+    @property
+    def planes(self) -> int:
+        return prod(self.lengths)
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        words = [AXIS_WORDS.get(letter, "plane") for letter in self.split]
+        return tuple(
+            Part(
+                ", ".join(f"{word} {at}" for word, at in zip(words, index, strict=True)),
+                slice(first, None, self.planes),
+            )
+            for first, index in enumerate(np.ndindex(self.lengths))
+        )
+
+    def fold(self, frames: Pixels, *, picture_last: bool = True) -> tuple[Pixels, str]:
+        """A view of `frames` in the file's own axes, and their letters. Colour comes last."""
+        letters = f"{self.letter}{self.split}YX{'S' * (frames.ndim - 3)}"
+        if not self.split:
+            return frames, letters
+        order = [*self.order, *range(len(self.order), len(letters))]
+        if picture_last:
+            order.sort(key=lambda axis: "YXS".find(letters[axis]))
+        array = frames.reshape(-1, *self.lengths, *frames.shape[1:]).transpose(order)
+        letters = "".join(letters[axis] for axis in order)
+        if len(frames) == self.planes:
+            lone = order.index(0)
+            return array.squeeze(lone), letters[:lone] + letters[lone + 1 :]
+        return array, letters
+
+
+@dataclass(frozen=True)
+class Display:
+    """How ImageJ shows the counts: its own entries, a colour table, or an inverted scale."""
+
+    entries: Mapping[str, Any] = field(default_factory=dict)
+    table: Pixels | None = None
+    inverted: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.entries) or self.table is not None or self.inverted
+
+
+@dataclass(frozen=True, eq=False)
+class Metadata:
+    """Pass it to `write_stack`, with frames of the size and number that were read.
+
+    Attributes:
+        suffix: That of the format nearest to the input's own, among those that are written.
+        calibration: The pixel size, the depth step and the frame interval.
+        axes: What the frames run along, and the channels and planes between them.
+        no_data: The value that marks a pixel as missing, beside NaN.
+        white: The value of full brightness, if there is one.
+        seconds: How long each frame of a film is shown.
+        loops: How often an animation repeats: 0 is for ever, and None not at all.
+        icc: The colour profile.
+        exif: Each frame's EXIF block, with its orientation reset; or nothing.
+        film_colour: A video's primaries and transfer curve, as ITU-T H.273 numbers them.
+        geo: The GeoTIFF tags.
+        bands: Whether the last axis before the picture was a TIFF's samples, as maps have it.
+        fits: The FITS headers as text: the primary one, then the picture's if it has its own.
+        display: ImageJ's display settings.
+        unkept: What the input holds that no output does, such as "the sound".
+        picked: Which of the frames in the files were read.
+    """
+
+    suffix: str = ".tif"
+    calibration: Calibration = field(default_factory=Calibration)
+    axes: Axes = field(default_factory=Axes)
+    no_data: float | None = None
+    white: int | None = None
+    seconds: tuple[float, ...] = ()
+    loops: int | None = 0
+    icc: bytes = field(default=b"", repr=False)
+    exif: tuple[bytes, ...] = field(default=(), repr=False)
+    film_colour: tuple[int, int] | None = None
+    geo: tuple[Tag, ...] = ()
+    bands: bool = False
+    fits: tuple[str, ...] = field(default=(), repr=False)
+    display: Display = field(default_factory=Display, repr=False)
+    unkept: tuple[str, ...] = ()
+    picked: range = range(0)

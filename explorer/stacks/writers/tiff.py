@@ -1,0 +1,147 @@
+"""TIFF in the flavour that keeps the most: ImageJ's, OME's, or tifffile's plain one."""
+
+import json
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from explorer.stacks.calibration import convert
+from explorer.stacks.formats.tiff_metadata import OWN_METADATA
+from explorer.stacks.pixels import Pixels
+from explorer.stacks.writers import tiff_tags
+from explorer.stacks.writers.job import Assessment, Asset, Job
+
+_IMAGEJ_TYPES = ("uint8", "uint16", "int16", "float32")
+_OME_TYPES = (*_IMAGEJ_TYPES, "int8", "int32", "uint32", "float64")
+_ALWAYS_KEPT = {Asset.AXES, Asset.GEO, Asset.NO_DATA}
+
+
+def assess(job: Job) -> Assessment:
+    calibration, flavour = job.metadata.calibration, _flavour(job)
+    metric = convert(1, calibration.unit, "µm") is not None
+    kept = {
+        Asset.PIXEL_SIZE: flavour == "imagej" or metric,
+        Asset.DEPTH_STEP: flavour == "imagej" or (flavour == "ome" and metric),
+        Asset.INTERVAL: flavour == "imagej" or (flavour == "ome" and job.interval),
+        Asset.DISPLAY: flavour == "imagej" and _keeps_table(job),
+        Asset.PROFILE: job.profile,
+        Asset.EXIF: tiff_tags.keeps_exif(job),
+    }
+    return _ALWAYS_KEPT | {asset for asset, so in kept.items() if so}, _remarks(job, flavour)
+
+
+def write(stream: BinaryIO, job: Job) -> None:
+    import tifffile
+
+    flavour = _flavour(job)
+    array, axes = _named_axes(job)
+    options: dict[str, Any] = {
+        "photometric": "rgb" if job.colour else "minisblack",
+        "planarconfig": "contig" if job.colour else None,
+        "extratags": tiff_tags.extra_tags(job),
+    }
+    if dpi := job.metadata.calibration.dpi:
+        options |= tiff_tags.resolution((dpi[0] / 2.54, dpi[1] / 2.54), "CENTIMETER")
+    own = {"version": 1, "names": _page_names(job)}
+    if flavour == "imagej":
+        options |= _imagej_options(job, axes, own["names"])
+    elif flavour == "ome":
+        entries = {"axes": axes, "Description": json.dumps({OWN_METADATA: own})}
+        options |= {"ome": True, "metadata": entries | _ome_calibration(job)}
+    else:
+        if job.metadata.bands and len(job.frames) > 1:
+            # Map programs read one page, and its samples as the bands.
+            axes, options["planarconfig"] = f"{axes[:-3]}SYX", "separate"
+        options |= {"ome": False, "metadata": {"axes": axes, OWN_METADATA: own}}
+    tifffile.imwrite(stream, array, **options)
+    tiff_tags.add_exif(stream, job)
+
+
+def _named_axes(job: Job) -> tuple[Pixels, str]:
+    """The array and its axes, with time and depth standing in for those that have no name."""
+    array, letters = job.metadata.axes.fold(job.frames)
+    spare = [letter for letter in "TZC" if letter not in letters]
+    named = [each if each in "TZCYXS" or not spare else spare.pop(0) for each in letters]
+    return array, "".join(named)
+
+
+def _flavour(job: Job) -> str:
+    metadata, dtype = job.metadata, job.frames.dtype.name
+    outer = _named_axes(job)[1].partition("YX")[0]
+    # Any TIFF can state a pixel size in inches or centimetres.
+    plain = metadata.calibration.pixel is None or metadata.calibration.unit in ("inch", "cm")
+    needs = {Asset.DEPTH_STEP, Asset.INTERVAL, Asset.AXES, Asset.DISPLAY}.intersection(job.assets)
+    if metadata.geo or (plain and not needs and metadata.axes.letter not in "TZ"):
+        return "plain"
+    in_imagej_order = outer == "".join(letter for letter in "TZC" if letter in outer)
+    if in_imagej_order and dtype in _IMAGEJ_TYPES[: 1 if job.colour else None]:
+        return "imagej"
+    return "ome" if dtype in _OME_TYPES and set(outer) <= set("TZC") else "plain"
+
+
+def _remarks(job: Job, flavour: str) -> list[str]:
+    dtype = job.frames.dtype
+    if dtype.itemsize == 8 or dtype == np.float16:
+        bits = "64-bit" if dtype.itemsize == 8 else "half-precision"
+        return [f"ImageJ opens no {bits} TIFF. For one that it opens, choose --dtype float32."]
+    if flavour == "ome":
+        return ["This is an OME-TIFF. Plain ImageJ opens its pages, but does not read its axes."]
+    return []
+
+
+def _page_names(job: Job) -> list[str] | None:
+    if job.names is None:
+        return None
+    numbers = np.arange(len(job.frames)).reshape(-1, 1, 1)
+    return [job.names[i] for i in job.metadata.axes.fold(numbers)[0].flat]
+
+
+def _keeps_table(job: Job) -> bool:
+    table = job.metadata.display.table
+    return table is None or (table.shape == (3, 256) and not job.colour)
+
+
+def _imagej_options(job: Job, axes: str, names: object) -> dict[str, Any]:
+    calibration, display = job.metadata.calibration, job.metadata.display
+    entries: dict[str, Any] = {
+        "axes": axes,
+        "Labels": names,
+        "spacing": calibration.depth_step,
+        "finterval": calibration.interval or job.interval,
+        "tunit": _escaped(calibration.time_unit)
+        if calibration.time_unit not in ("s", "sec")
+        else None,
+        "unit": _escaped(calibration.unit) if calibration.pixel or calibration.depth_step else None,
+        "fps": 1 / job.interval if job.interval and job.metadata.seconds else None,
+    }
+    entries |= {key: _escaped(v) if key == "vunit" else v for key, v in display.entries.items()}
+    options: dict[str, Any] = {"imagej": True}
+    if calibration.pixel:
+        options |= tiff_tags.resolution(
+            (1 / calibration.pixel[0], 1 / calibration.pixel[1]), "NONE"
+        )
+    if display.table is not None and _keeps_table(job):
+        # Only an 8-bit page can be a palette; ImageJ finds the table on any other all the same.
+        options |= {"colormap": display.table} | (
+            {"photometric": "palette"} if job.frames.dtype == np.uint8 else {}
+        )
+    elif display.inverted and not job.colour:
+        options["photometric"] = "miniswhite"
+    return options | {"metadata": {key: v for key, v in entries.items() if v is not None}}
+
+
+def _escaped(unit: object) -> str:
+    """ImageJ's description is ASCII, with anything else escaped as in Java."""
+    text = "micron" if unit in ("µm", "μm") else str(unit)
+    return "".join(each if each.isascii() else f"\\u{ord(each):04X}" for each in text)
+
+
+def _ome_calibration(job: Job) -> dict[str, float]:
+    """In the schema's default units, micrometres and seconds."""
+    calibration = job.metadata.calibration
+    lengths = (*(calibration.pixel or (None, None)), calibration.depth_step)
+    sizes = {
+        f"PhysicalSize{axis}": convert(length, calibration.unit, "µm")
+        for axis, length in zip("XYZ", lengths, strict=True)
+    }
+    return {key: value for key, value in (sizes | {"TimeIncrement": job.interval}).items() if value}
