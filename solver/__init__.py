@@ -13,6 +13,7 @@ from solver.baselines.l1_tucker2 import l1_tucker2
 from solver.baselines.pca import l1_pca, pca
 from solver.baselines.tpca_l1 import tpca_l1
 from solver.denoising import NoiseSeparation, denoise, denoise_memory, separate_noise
+from solver.robust.api import RobustResult, robust_tucker2
 from solver.search.exact import exact
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "NoiseSeparation",
     "PcaResult",
     "Progress",
+    "RobustResult",
     "Status",
     "TuckerResult",
     "arrangement",
@@ -35,6 +37,7 @@ __all__ = [
     "l1_pca",
     "l1_tucker2",
     "pca",
+    "robust_tucker2",
     "separate_noise",
     "study",
     "tpca_l1",

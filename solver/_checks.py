@@ -38,8 +38,8 @@ def real_array(
     return array
 
 
-def checked_stack(stack: ArrayLike) -> NDArray[Any]:
-    array = real_array(stack, "stack", ("N", "D", "M"))
+def checked_stack(stack: ArrayLike, *, missing: bool = False) -> NDArray[Any]:
+    array = real_array(stack, "stack", ("N", "D", "M"), missing=missing)
     if array.size == 0:
         raise ValueError(f"stack is empty: its shape is {array.shape}. N, D and M start at 1.")
     return array

@@ -48,8 +48,9 @@ def binary_exponent(peak: float) -> int:
 
 
 def unit_scaled(stack: NDArray[Any]) -> tuple[Floats, int]:
-    """Return stack / 2^e in float64, whose powers cannot overflow, and e."""
-    exponent = binary_exponent(max(float(stack.max()), -float(stack.min())))
+    """Return stack / 2^e in float64, whose powers cannot overflow, and e. NaN stays NaN."""
+    low, high = (float(extreme.reduce(stack, None)) for extreme in (np.fmin, np.fmax))
+    exponent = binary_exponent(max(high, -low))
     return np.ldexp(np.asarray(stack, dtype=np.float64), -exponent), exponent
 
 

@@ -47,7 +47,7 @@ class TuckerResult:
 
     def core(self, stack: ArrayLike) -> Floats:
         """Return UᵀXᵢV for each frame, (N, r, s). At rank 1 these are the frames' scores."""
-        return self.left.T @ _matching(stack, (len(self.left), len(self.right))) @ self.right
+        return self.left.T @ matching_stack(stack, (len(self.left), len(self.right))) @ self.right
 
     def reconstruct(self, stack: ArrayLike) -> Floats:
         """Return UUᵀXᵢVVᵀ for each frame, (N, D, M)."""
@@ -84,12 +84,14 @@ class PcaResult:
 
     def reconstruct(self, stack: ArrayLike) -> Floats:
         """Return ⟨Q, Xᵢ⟩ Q for each frame, (N, D, M)."""
-        weights = np.tensordot(_matching(stack, self.component.shape), self.component)
+        weights = np.tensordot(matching_stack(stack, self.component.shape), self.component)
         return weights[:, None, None] * self.component
 
 
-def _matching(stack: ArrayLike, frame_shape: tuple[int, ...]) -> Floats:
-    array = checked_stack(stack)
+def matching_stack(
+    stack: ArrayLike, frame_shape: tuple[int, ...], *, missing: bool = False
+) -> Floats:
+    array = checked_stack(stack, missing=missing)
     if array.shape[1:] != frame_shape:
         raise ValueError(
             f"This result is for frames of shape {frame_shape}, but the stack's are "

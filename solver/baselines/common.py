@@ -28,19 +28,23 @@ class Sweeps:
         self._progress = progress
         self._started = started
 
+    def report(self) -> bool:
+        """Tell the watcher the time, and return whether it has asked to stop."""
+        if self._progress is not None and not self.stopped:
+            try:
+                self._progress(time.perf_counter() - self._started)
+            except StopIteration:
+                self.stopped = True
+        return self.stopped
+
     def begin(self) -> Settled:
         """Return the test for one run of sweeps."""
         values: list[float] = []
 
         def settled(value: float) -> bool:
-            if self._progress is not None and not self.stopped:
-                try:
-                    self._progress(time.perf_counter() - self._started)
-                except StopIteration:
-                    self.stopped = True
             level = bool(values) and value <= values[-1] * (1 + _LEAST_GAIN)
             values.append(value)
-            return self.stopped or level or len(values) >= _MOST_SWEEPS
+            return self.report() or level or len(values) >= _MOST_SWEEPS
 
         return settled
 

@@ -13,7 +13,7 @@ from solver._checks import check_amount, check_count
 from solver._synthetic import Model
 from solver.study.results import Study
 from solver.study.tally import REPORT_SECONDS, Tally
-from solver.study.trials import PAPER_METHODS, Batch, Outcomes, score
+from solver.study.trials import METHODS, PAPER_METHODS, Batch, Outcomes, score
 
 _PAPER_MODELS = tuple(Model(corruption_db=float(level)) for level in range(6, 23, 2))
 _SEEDS = 2**31
@@ -44,6 +44,7 @@ def run(
     models : the points of the sweep. By default `corruption_db` is 6, 8, …, 22.
     draws : how many stacks to draw from each model
     methods : any of "exact", "tpca_l1", "hosvd", "hooi", "glram", "pca" and "l1_pca"
+        Those are the paper's, and the default. "robust_tucker2" may be added.
     time_limit : seconds, for each search of "exact" and "l1_pca"
         The answer of a search that runs out of time depends on the machine.
     executor : any `concurrent.futures.Executor`, which is left open. None works in this thread.
@@ -125,6 +126,6 @@ def _checked_models(models: Iterable[Model]) -> tuple[Model, ...]:
 
 def _checked_methods(methods: Iterable[str]) -> tuple[str, ...]:
     names = tuple(methods) if isinstance(methods, Iterable) else ()
-    if not names or any(name not in PAPER_METHODS for name in names):
-        raise ValueError(f"methods must be a list of names from {PAPER_METHODS}, not {methods!r}.")
+    if not names or any(name not in METHODS for name in names):
+        raise ValueError(f"methods must be a list of names from {METHODS}, not {methods!r}.")
     return tuple(dict.fromkeys(names))

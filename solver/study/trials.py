@@ -12,11 +12,13 @@ from solver.baselines.hooi import glram, hooi
 from solver.baselines.hosvd import hosvd
 from solver.baselines.pca import l1_pca, pca
 from solver.baselines.tpca_l1 import tpca_l1
+from solver.robust.api import robust_tucker2
 from solver.search.exact import exact
 
 Result = TuckerResult | PcaResult
 
 PAPER_METHODS = ("exact", "tpca_l1", "hosvd", "hooi", "glram", "pca", "l1_pca")
+METHODS = (*PAPER_METHODS, "robust_tucker2")
 OUTCOME = np.dtype([("error", np.float64), ("objective", np.float64), ("timed_out", np.bool_)])
 
 _SEARCHES: Mapping[str, Callable[..., Result]] = {"exact": exact, "l1_pca": l1_pca}
@@ -26,6 +28,7 @@ _OTHERS: Mapping[str, Callable[[Floats], Result]] = {
     "hooi": hooi,
     "glram": glram,
     "pca": pca,
+    "robust_tucker2": robust_tucker2,
 }
 
 

@@ -1,0 +1,67 @@
+"""Statistics of frames, lines and 3×3 patches, quick enough to take in every round."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver._checks import Floats
+
+Mask = NDArray[np.bool_]
+
+_SAMPLES_IN_ALL = 250_000
+_LEAST_SAMPLES = 500
+
+
+def quantiles(frames: Floats, share: float, axis: int = 0) -> Floats:
+    """Return a quantile for each frame, or with `axis` for each row or column, to broadcast.
+
+    A large stack is sampled evenly. NaN is skipped, and all NaN gives 0.
+    """
+    groups = frames.swapaxes(0, axis)
+    count, lines, length = groups.shape
+    step = -(-lines * length // max(_SAMPLES_IN_ALL // count, _LEAST_SAMPLES))
+    if step == 1:
+        samples = groups.reshape(count, -1)
+    else:
+        # A step that shares no factor with the length meets every place along it.
+        while math.gcd(step, length) > 1:
+            step += 1
+        samples = groups[:, *np.divmod(np.arange(0, lines * length, step), length)]
+    ordered = np.sort(samples, axis=1)
+    known = np.count_nonzero(~np.isnan(ordered), axis=1)
+    picked = ordered[np.arange(count), (share * known).astype(np.intp)]
+    return np.where(known > 0, picked, 0)[:, None, None].swapaxes(0, axis)
+
+
+def root_mean_squares(frames: Floats) -> Floats:
+    """Return each frame's root mean square, (N, 1, 1)."""
+    squares: Floats = np.einsum("ijk,ijk->i", frames, frames) / frames[0].size
+    return np.sqrt(squares)[:, None, None]
+
+
+def upper_quartile(values: Floats) -> float:
+    """Return what three frames in four stay within. Blank frames, at zero, do not count."""
+    positive = np.sort(values[values > 0])
+    return float(positive[3 * (len(positive) - 1) // 4]) if len(positive) else 0.0
+
+
+def patch_medians(frames: Floats) -> Floats:
+    """Return the median of three medians of three around each entry. Edges are mirrored."""
+    medians = np.pad(frames, ((0, 0), (1, 1), (1, 1)), mode="reflect")
+    for _ in range(2):
+        before, here, after = medians[:, :-2], medians[:, 1:-1], medians[:, 2:]
+        medians = np.clip(here, np.minimum(before, after), np.maximum(before, after)).mT
+    return medians
+
+
+def neighbour_sums(frames: NDArray[Any]) -> NDArray[Any]:
+    """Sum the eight neighbours of each entry, with zeros beyond the frame."""
+    sums = np.zeros_like(frames)
+    sums[:, 1:] = frames[:, :-1]
+    sums[:, :-1] += frames[:, 1:]
+    columns = sums + frames
+    sums[:, :, 1:] += columns[:, :, :-1]
+    sums[:, :, :-1] += columns[:, :, 1:]
+    return sums

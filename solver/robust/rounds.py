@@ -1,0 +1,110 @@
+"""The iteration: add the trusted part of the residual to the model, and project that instead.
+
+No round sees an outlier whole. The first few see residuals clipped, and the later ones see
+outliers not at all. A model with many entries in its core could bend to a clipped outlier until it
+looked like detail, so the rank starts low and grows once outliers are being left out.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._checks import Floats
+from solver.baselines.common import Factors, side_by_side
+from solver.baselines.hosvd import hosvd_factors
+from solver.robust.measures import Mask, root_mean_squares, upper_quartile
+from solver.robust.screening import Screen
+
+_CLIPPED_ROUNDS = 3
+_GROWING_ROUNDS = 6
+_MOST_ROUNDS = 200
+# The first rounds use at most one pattern for this many rows or columns.
+_FIRST_RANK_DIVISOR = 8
+# A frame has settled when its model moves by this share of its residual, or by mere rounding.
+_SETTLED_SHARE = 0.01
+_ROUNDING = 1e-10
+# A frame fitted this many times worse than most is a stray, and fades from the factors.
+_STRAY_RATIO = 3.0
+
+# Takes the screened frames, the size of each one's residual, and the last factors, if any.
+Update = Callable[[Floats, Floats, Factors | None], Factors]
+
+
+class Fit(NamedTuple):
+    left: Floats
+    right: Floats
+    model: Floats
+    outliers: Mask
+
+
+def fit_model(
+    frames: Floats,
+    ranks: tuple[int, int],
+    should_stop: Callable[[], bool],
+    start: Floats | None = None,
+) -> Fit:
+    """Fit factors and cores, from the model `start`, or else from each frame's median."""
+
+    def update(screened: Floats, misfits: Floats, factors: Factors | None) -> Factors:
+        weighted = _without_strays(screened, misfits)
+        return _power_step(weighted, *(factors or hosvd_factors(weighted, ranks)))
+
+    for fit in _rounds(frames, update, start):
+        if should_stop():
+            return fit
+    return fit
+
+
+def fit_cores(frames: Floats, left: Floats, right: Floats) -> Floats:
+    """Fit the cores alone. The factors' columns must come strongest first."""
+    for fit in _rounds(frames, lambda *_: (left, right)):
+        model = fit.model
+    return left.T @ model @ right
+
+
+def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iterator[Fit]:
+    screen = Screen(frames)
+    model = np.broadcast_to(screen.levels, frames.shape) if start is None else start
+    factors = None
+    for number in range(_MOST_ROUNDS):
+        trust = screen.clipped if number < _CLIPPED_ROUNDS else screen.sifted
+        residuals = trust(model)
+        misfits = root_mean_squares(residuals)
+        screened = model + residuals
+        factors = update(screened, misfits, factors)
+        growth = min(max(number - _CLIPPED_ROUNDS, 0) / _GROWING_ROUNDS, 1)
+        left, right = (_leading_columns(factor, growth) for factor in factors)
+        previous, model = model, left @ (left.T @ screened @ right) @ right.T
+        yield Fit(*factors, model, screen.outliers)
+        if growth == 1 and _has_settled(model, previous, misfits):
+            return
+
+
+def _has_settled(model: Floats, previous: Floats, misfits: Floats) -> bool:
+    """Frames count together: in each, a few entries at the limit can go in and out for ever."""
+    moved = np.linalg.norm(model - previous)
+    residual = np.linalg.norm(misfits) * np.sqrt(model[0].size)
+    return bool(moved <= max(_SETTLED_SHARE * residual, _ROUNDING * np.linalg.norm(model)))
+
+
+def _leading_columns(factor: Floats, growth: float) -> Floats:
+    side, rank = factor.shape
+    first = min(rank, max(1, side // _FIRST_RANK_DIVISOR))
+    return factor[:, : round(first * (rank / first) ** growth)]
+
+
+def _without_strays(screened: Floats, misfits: Floats) -> Floats:
+    limit = _STRAY_RATIO * upper_quartile(misfits)
+    if misfits.max() <= limit:
+        return screened
+    weighted: Floats = screened * np.square(limit / np.maximum(misfits, limit))
+    return weighted
+
+
+def _power_step(frames: Floats, left: Floats, right: Floats) -> Factors:
+    """A sweep of HOOI with one step of orthogonal iteration in place of each SVD."""
+    columns = side_by_side(frames @ right)
+    left = np.linalg.qr(columns @ (columns.T @ left)).Q
+    rows = (left.T @ frames).reshape(-1, frames.shape[2])
+    return left, np.linalg.qr(rows.T @ (rows @ right)).Q

@@ -1,0 +1,135 @@
+"""Tells outliers from what a model of low rank merely fails to show.
+
+Both leave large residuals. But what the model lacks comes in rows, columns and patches, and
+outliers come alone. So an entry's limit is a few times the typical residual of its frame, row or
+column, and more where its neighbours vouch for it. NaN fails every comparison, so a missing entry
+is neither trusted nor an outlier.
+"""
+
+import numpy as np
+
+from solver._checks import Floats
+from solver.robust.measures import (
+    Mask,
+    neighbour_sums,
+    patch_medians,
+    quantiles,
+    root_mean_squares,
+    upper_quartile,
+)
+
+# Limits, in standard deviations of the residual: to clip, to leave out, and for stuck pixels.
+_CLIP, _REJECT, _STUCK = 2.0, 3.5, 2.5
+_SIGMAS_PER_MEDIAN = 1.4826
+# Limits, as multiples of the neighbours' residuals.
+_CLIP_NEAR, _REJECT_NEAR = 2.0, 4.0
+# Neighbours vouch for at most this many times what most frames show, or a patch of outliers would
+# vouch for itself.
+_CEILING = 3.0
+# A frame with this share of outliers is plainly damaged. With none, neighbours vouch for double.
+_DAMAGED_SHARE = 0.04
+_LEAST_STUCK_SHARE = 0.01
+# In pictures, patches differ from each other this many times more than pixels from their patch.
+_PICTURE_CONTRAST = 4.0
+# A patch this faint beside the pictures' contrast is never held to be outliers.
+_FAINT = 0.1
+# Where the model is exact, rounding to single precision is not an outlier.
+_PRECISION = 1e-6
+
+
+class Screen:
+    """Gives, round by round, the part of each residual to trust. `outliers` are the latest."""
+
+    def __init__(self, frames: Floats) -> None:
+        self.levels = quantiles(frames, 0.5)
+        self.outliers: Mask = np.zeros(frames.shape, dtype=bool)
+        self._frames = frames
+        self._patches = patch_medians(np.where(np.isnan(frames), self.levels, frames))
+        self._roughness = np.abs(frames - self._patches)
+        self._stuck = _stuck_pixels(frames, self._roughness)
+        relief = np.abs(self._patches - self.levels)
+        usual = upper_quartile(quantiles(relief, 0.99))
+        grain = np.quantile(quantiles(self._roughness, 0.7), 0.75)
+        self._are_pictures = usual > _PICTURE_CONTRAST * grain
+        # What fills a quarter of a frame is that frame's own contrast, however loud.
+        self._contrast = np.maximum(usual, quantiles(relief, 0.75))
+        self._trusted: Floats = np.zeros(frames.shape)
+        self._leniency: Floats = np.ones((len(frames), 1, 1))
+
+    def clipped(self, model: Floats) -> Floats:
+        """Return the residuals cut to their limits, for a model that is still far off."""
+        residuals = self._frames - model
+        sizes = np.abs(residuals)
+        spread, by_line = _spreads(sizes, model)
+        shared = np.abs(self._patches - model)
+        shared[shared > _CEILING * self._contrast] = 0
+        limits = np.maximum(_CLIP * by_line, np.minimum(_CLIP_NEAR * shared, self._contrast))
+        limits[self._stuck & (sizes > _STUCK * spread)] = 0
+        self.outliers = sizes > limits
+        self._trusted = np.where(sizes <= limits, residuals, 0)
+        return np.clip(np.where(np.isnan(sizes), 0, residuals), -limits, limits)
+
+    def sifted(self, model: Floats) -> Floats:
+        """Return the residuals with zero for outliers."""
+        residuals = self._frames - model
+        sizes = np.abs(residuals)
+        spread, by_line = _spreads(sizes, model)
+        limits = np.maximum(_REJECT * by_line, self._vouched(sizes, spread))
+        np.copyto(limits, _STUCK * spread, where=self._stuck)
+        self.outliers = sizes > limits
+        share = np.mean(self.outliers & ~self._stuck, axis=(1, 2), keepdims=True)
+        self._leniency = 2 - np.minimum(share / _DAMAGED_SHARE, 1)
+        self._trusted = np.where(sizes <= limits, residuals, 0)
+        return self._trusted
+
+    def _vouched(self, sizes: Floats, spread: Floats) -> Floats:
+        """Return the size of residual that each entry's neighbours vouch for."""
+        squares = np.square(self._trusted)
+        ceiling = _CEILING * np.sqrt(upper_quartile(squares.max(axis=(1, 2))))
+        near = neighbour_sums(squares) / 8
+        if self._are_pictures:
+            # An entry that is nearer to its patch than to the model is detail.
+            np.copyto(near, np.inf, where=2 * self._roughness < sizes)
+            ceiling = np.maximum(ceiling, _FAINT * self._contrast)
+        else:
+            # Noise alone gives neighbours a mean square of about spread², and earns nothing.
+            near = np.maximum(near - 2 * spread**2, 0)
+        vouched: Floats = np.minimum(_REJECT_NEAR * np.sqrt(near), ceiling) * self._leniency
+        return vouched
+
+
+def _spreads(sizes: Floats, model: Floats) -> tuple[Floats, Floats]:
+    """Return each frame's typical residual, and each entry's: more in rows or columns fitted badly.
+
+    Without the second, a strong row that the model has not reached yet would be left out for good.
+    """
+    frames, rows, columns = (_SIGMAS_PER_MEDIAN * quantiles(sizes, 0.5, axis) for axis in range(3))
+    spread = np.maximum(frames, _PRECISION * root_mean_squares(model))
+    loudness = np.clip(spread / (upper_quartile(spread) or 1), 1, _CEILING)
+    return spread, np.maximum(np.maximum(spread, loudness * rows), loudness * columns)
+
+
+def _stuck_pixels(frames: Floats, roughness: Floats) -> Mask:
+    """Find salt and pepper, and static: many lone entries at exactly their frame's extremes.
+
+    At an edge they are no further from the model than the detail is, so only this gives them away.
+    """
+    low, high = (extreme.reduce(frames, (1, 2), keepdims=True) for extreme in (np.fmin, np.fmax))
+    dark, bright = frames == low, frames == high
+    near_dark, near_bright = (neighbour_sums(mask.astype(np.uint8)) for mask in (dark, bright))
+    alike = np.where(dark, near_dark, near_bright)
+    extreme, stark = dark | bright, roughness > (high - low) / 10
+
+    def are_many(mask: Mask) -> Mask:
+        counts = np.sum(mask & stark, axis=(1, 2), keepdims=True)
+        many: Mask = counts >= max(3, _LEAST_STUCK_SHARE * frames[0].size)
+        return many
+
+    # A line has two neighbours like it, so only lonelier entries show that there are specks. Then
+    # small clumps count too, but not the edge of a saturated area, which has five.
+    specks = extreme & (alike <= 4) & are_many(extreme & (alike <= 1))
+    # Black touches white in static, and otherwise only in a drawing, which is mostly the two.
+    touching = dark & (near_bright > 0) | bright & (near_dark > 0)
+    is_drawing = np.mean(extreme, axis=(1, 2), keepdims=True) > 0.5
+    stuck: Mask = specks | touching & are_many(touching) & ~is_drawing
+    return stuck
