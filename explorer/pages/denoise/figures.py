@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.projections import Projections, RankCurve
 from explorer.pages.denoise.model.settings import METHOD_NAMES
 from explorer.pages.denoise.model.trial import Outcome, Trial
 from explorer.pages.denoise.model.verdict import decibels, ranked, score_text, share_text
 from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import METHODS
+from explorer.ui.pictures import Frames
 from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
 _TILES = "#7c5cd6"

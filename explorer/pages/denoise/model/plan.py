@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from explorer.pages.denoise.model import samples, settings
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.projections import Projections, project
-from explorer.pages.denoise.model.samples import Burst, Damage, Placement, Sample
+from explorer.pages.denoise.model.samples import Burst, Placement, Sample
 from explorer.pages.denoise.model.trial import Options, Trial, run_trial
 from explorer.runtime.jobs import Report
 from explorer.runtime.upload import Upload
+from explorer.ui.damage import Damage
+from explorer.ui.pictures import Frames
 from explorer.ui.settings import Setting
 
 T = TypeVar("T")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 import solver
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.scores import distance, psnr
 from explorer.pages.denoise.model.settings import RANKS
 from explorer.pages.denoise.model.trial import Outcome, Trial, outcome
 from explorer.runtime.jobs import Report
+from explorer.ui.pictures import Frames
 
 METHODS = ("l1_tucker2", "hooi")
 # Both methods would creep on for hundreds of sweeps, which a page cannot wait for.

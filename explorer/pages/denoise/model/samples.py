@@ -5,25 +5,14 @@ from math import isqrt
 
 import numpy as np
 
-from explorer.pages.denoise.model import pictures
-from explorer.pages.denoise.model.pictures import Frames
+from explorer.ui import pictures
+from explorer.ui.damage import Damage, filmed, spoil
+from explorer.ui.pictures import Frames
 
 # Whatever a link asks for, a trial has at most this many entries, so it takes about a second.
 TRIAL_ENTRIES = 375_000
 TRIAL_FRAMES = 16
 _LONGEST_SIDE = 256
-
-
-@dataclass(frozen=True)
-class Damage:
-    """Shares are from 0 to 1; `occluded` and `strays` count frames."""
-
-    noise: float = 0.0
-    specks: float = 0.0
-    hot: float = 0.0
-    occluded: int = 0
-    strays: int = 0
-    seed: int = 0
 
 
 @dataclass(frozen=True)
@@ -80,30 +69,7 @@ def spoiled_upload(frames: Frames, box: tuple[slice, ...], burst: Burst, damage:
 
 
 def _spoiled(truth: Frames, burst: Burst, damage: Damage) -> Sample:
-    # A stream for each kind of damage, so that moving one slider leaves the other kinds in place.
-    camera, grain, specks, heat, blocks = np.random.default_rng(damage.seed).spawn(5)
     if len(truth) == 1:
-        truth = pictures.burst(truth[0], burst.count, burst.motion, camera)
-    count, rows, columns = truth.shape[:3]
-    one_channel = (1,) * (truth.ndim - 3)
-    pixels = (count, rows, columns, *one_channel)
-    noisy = truth.copy()
-
-    order = blocks.permutation(count)
-    strays = order[::-1][: min(damage.strays, count // 2)]
-    for index, frame in enumerate(strays):
-        noisy[frame] = pictures.unrelated(index, truth.shape[1:])
-    noisy += grain.normal(0, damage.noise, noisy.shape)
-    noisy = np.where(specks.random(pixels) < damage.specks, specks.integers(0, 2, pixels), noisy)
-    hot = heat.random(pixels) < damage.hot
-    hot[np.arange(count) % 3 != 0] = False
-    noisy = np.where(hot, heat.uniform(2, 10, pixels), noisy)
-
-    side = max(1, min(rows, columns) // 4)
-    occluded = order[: damage.occluded]
-    for frame in occluded:
-        top, left = blocks.integers(0, (rows - side + 1, columns - side + 1))
-        static = blocks.integers(0, 2, (side, side, *one_channel))
-        noisy[frame, top : top + side, left : left + side] = static
-    spoiled = tuple(sorted({int(frame) for frame in (*occluded, *strays)}))
-    return Sample(noisy.astype(np.float32), truth, spoiled)
+        truth = filmed(truth[0], burst.count, burst.motion, damage.seed)
+    noisy, occluded, strays = spoil(truth, damage)
+    return Sample(noisy.astype(np.float32), truth, tuple(sorted({*occluded, *strays})))

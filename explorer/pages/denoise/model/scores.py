@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.pages.denoise.model.pictures import Frames
+from explorer.ui.pictures import Frames
 
 _SSIM_WINDOW = 7
 # An error this small is the rounding of the noisy stack to float32.

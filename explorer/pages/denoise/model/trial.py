@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.samples import Sample
 from explorer.pages.denoise.model.scores import Score, distance, score
 from explorer.runtime.jobs import Report
+from explorer.ui.pictures import Frames
 from solver import separate_noise
 
 

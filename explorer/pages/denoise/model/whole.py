@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.trial import Options
 from explorer.pages.denoise.model.verdict import amount_text, share_text
+from explorer.ui.pictures import Frames
 from solver import separate_noise
 
 

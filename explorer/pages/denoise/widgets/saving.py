@@ -6,13 +6,13 @@ from functools import partial
 import streamlit as st
 
 from explorer.pages.denoise.model import settings
-from explorer.pages.denoise.model.pictures import Frames
 from explorer.pages.denoise.model.plan import Plan
 from explorer.pages.denoise.model.trial import Trial
 from explorer.pages.denoise.model.whole import clean_whole, command_line, in_dtype, output_name
 from explorer.runtime.upload import Upload
 from explorer.stacks import encode_stack
 from explorer.ui import controls
+from explorer.ui.pictures import Frames
 from explorer.ui.running import ensure_job, existing_job, forget_job, watch
 
 WHOLE_SLOT = "denoise-whole"

@@ -20,11 +20,12 @@ from explorer.pages.denoise.model import plan as plans
 from explorer.pages.denoise.model import samples, settings
 from explorer.pages.denoise.model.plan import Plan
 from explorer.pages.denoise.model.projections import project, rank_curve
-from explorer.pages.denoise.model.samples import Burst, Damage, Placement, Sample
+from explorer.pages.denoise.model.samples import Burst, Placement, Sample
 from explorer.pages.denoise.model.scores import Score, distance, psnr
 from explorer.pages.denoise.model.trial import Options, run_trial
 from explorer.pages.denoise.model.verdict import verdict
 from explorer.pages.denoise.model.whole import command_line, in_dtype
+from explorer.ui.damage import Damage
 
 STILL = Burst(6, "still")
 
