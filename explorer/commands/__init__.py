@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from explorer.commands.terminal import INTERRUPTED
+from explorer.commands.terminal import INTERRUPTED, tolerate_narrow_encodings
 
 _SUBCOMMANDS = {
     "solve": "find the best rank-1 L1-TUCKER2 decomposition of a stack",
@@ -16,6 +16,7 @@ _SUBCOMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    tolerate_narrow_encodings()
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = arguments.pop(0) if arguments and arguments[0] in _SUBCOMMANDS else None
     try:

@@ -1,5 +1,7 @@
-"""A progress bar and Ctrl-C handling, for the commands that run for a while."""
+"""The commands' terminal: its encoding, a progress bar and Ctrl-C."""
 
+import codecs
+import io
 import shutil
 import signal
 import sys
@@ -11,6 +13,22 @@ from types import FrameType
 # What a shell reports for a command that Ctrl-C ended.
 INTERRUPTED = 128 + signal.SIGINT
 _BAR_WIDTH = 20
+_SPELLINGS = {"×": "x", "−": "-", "–": "-", "’": "'", "…": "...", "≤": "<=", "≥": ">=", "≈": "~"}
+
+
+def tolerate_narrow_encodings() -> None:
+    """Let stdout and stderr print anything, also in a code page such as Windows gives a pipe."""
+    codecs.register_error("spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    missing = error.object[error.start : error.end]
+    return "".join(_SPELLINGS.get(sign) or ascii(sign)[1:-1] for sign in missing), error.end
 
 
 @contextmanager

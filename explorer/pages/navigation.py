@@ -3,6 +3,7 @@
 import streamlit as st
 
 from explorer.ui.controls import page_settings
+from explorer.ui.leaving import guard_work, report_lost_session
 from explorer.ui.pages import PAGES, page
 from explorer.ui.static_files import static_path
 
@@ -14,3 +15,5 @@ current = st.navigation([page(name) for name in PAGES], position="top")
 st.set_page_config(page_title=f"{current.title} · L1-TUCKER2 Explorer")
 with page_settings(current.url_path or "compare"):
     current.run()
+guard_work()
+report_lost_session()

@@ -4,13 +4,16 @@ import asyncio
 import contextlib
 import ctypes
 import gc
+import logging
 import threading
 from collections.abc import AsyncIterator, Callable
-from typing import Any
 
-from streamlit.runtime import Runtime
+from explorer.runtime import internals
+from explorer.runtime.absences import end_overdue_sessions
 
-_SWEEP_SECONDS = 5
+_LOOK_SECONDS = 1.0
+# A download lasts from one to two sweeps, and the browser asks for it as soon as it is made.
+_LOOKS_A_SWEEP = 5
 
 
 @contextlib.asynccontextmanager
@@ -24,31 +27,22 @@ async def lifespan(warm_up: Callable[[], None], _: object) -> AsyncIterator[None
 
 
 async def _sweep_for_ever() -> None:
-    before = 0
     while True:
-        await asyncio.sleep(_SWEEP_SECONDS)
-        sessions = _count_sessions()
-        if sessions < before:
-            gc.collect()
-            _return_freed_memory()
-        before = sessions
+        try:
+            await _sweep()
+        except Exception:
+            logging.getLogger(__name__).exception("Could not free what visitors left behind")
 
 
-def _count_sessions() -> int:
-    """Count the sessions held, which also drops those whose visitor has not come back in time.
-
-    Streamlit drops them only when someone else leaves, so the last visitor's upload would stay in
-    memory for good. It has no public way to ask; tests/browser/test_class.py covers this one.
-    """
-    manager: Any = Runtime.instance()._session_mgr
-    departed = manager._session_storage._cache
-    for _, info in departed.expire():
-        info.session.shutdown()
-        # The runtime's loop still points at the last session, whose state and callbacks hold data.
-        info.session.session_state._new_widget_state.widget_metadata.clear()
-        info.session.session_state.clear()
-        info.session._fragment_storage.clear()
-    return len(departed) + int(manager.num_active_sessions())
+async def _sweep() -> None:
+    someone_left = False
+    for _ in range(_LOOKS_A_SWEEP):
+        await asyncio.sleep(_LOOK_SECONDS)
+        someone_left |= end_overdue_sessions()
+    internals.delete_old_downloads()
+    if someone_left:
+        gc.collect()
+        _return_freed_memory()
 
 
 def _return_freed_memory() -> None:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Hashable
 from enum import Enum, auto
 from typing import Any, Generic, TypeVar
 
+from explorer.runtime.messages import without_paths
+
 T = TypeVar("T")
 
 # Work calls this several times a second with whatever it wants shown. It raises StopIteration
@@ -50,8 +52,9 @@ class Lanes:
             return max(0, self._line.index(job) + 1 - self._jobs) if job in self._line else 0
 
 
-# Work of a few seconds has lanes of its own, or it would wait out two long searches.
-BRIEF_LANES, LONG_LANES = Lanes(), Lanes()
+# Work of a few seconds has lanes of its own, or it would wait out two long searches. So has the
+# reading of uploads, which takes anything from a moment to minutes.
+BRIEF_LANES, LONG_LANES, READING_LANES = Lanes(), Lanes(), Lanes()
 
 
 class Job(Generic[T]):
@@ -68,7 +71,7 @@ class Job(Generic[T]):
         self.latest: Any = None
         self.result: T | None = None
         self.error: str | None = None
-        self._lanes = lanes
+        self.lanes = lanes
         self._pooled = pooled
         self._stop = threading.Event()
         self._cancelled = False
@@ -88,7 +91,7 @@ class Job(Generic[T]):
 
     @property
     def place(self) -> int:
-        return self._lanes.place(self)
+        return self.lanes.place(self)
 
     def wait(self, seconds: float) -> bool:
         """Wait up to `seconds`, and return whether the job has finished."""
@@ -118,14 +121,14 @@ class Job(Generic[T]):
                 while self.place and not self._stop.wait(0.1):
                     pass
         except ValueError as error:
-            self.error = str(error)
+            self.error = without_paths(str(error))
         except MemoryError:
             self.error = "The server ran out of memory. Try a smaller stack."
         except Exception:
             logging.getLogger(__name__).exception("A background job failed")
             self.error = "The computation failed. The server's log has the details."
         finally:
-            self._lanes.leave(self)
+            self.lanes.leave(self)
             self.state = State.FINISHED
             self._finished.set()
 
@@ -135,8 +138,8 @@ class Job(Generic[T]):
             return self._attempt(work, float("inf"))
         if self._pooled and not self.stopped:
             return False
-        with self._lanes.express:
-            return self._cancelled or self._attempt(work, self._lanes.express_seconds)
+        with self.lanes.express:
+            return self._cancelled or self._attempt(work, self.lanes.express_seconds)
 
     def _attempt(self, work: Callable[[Report], T], seconds: float) -> bool:
         self.state, self._overran = State.RUNNING, False

@@ -4,8 +4,9 @@ import math
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
+
+import numpy as np
 
 from explorer.runtime.upload_files import Reading
 from explorer.runtime.upload_room import Share
@@ -52,6 +53,11 @@ class WorkingSize:
             return self.factor
         return self.default_factor(count)
 
+    def copied_bytes(self, frames: Pixels) -> int:
+        """The memory that shrinking takes. A mere crop takes none."""
+        factor = self.factor_for(len(frames))
+        return (factor > 1) * math.prod(self.shrunk(factor)) * frames[:, 0, 0].nbytes
+
     def _least_factor(self, count: int, side: int, pixels: int) -> int:
         factor = math.ceil(max(self.cropped) / side)
         while count * math.prod(self.shrunk(factor)) > max(pixels, count):
@@ -80,6 +86,10 @@ class Upload:
     share: Share
 
     @property
+    def working_bytes(self) -> int:
+        return 0 if np.may_share_memory(self.working, self.loaded.frames) else self.working.nbytes
+
+    @property
     def has_other_parts(self) -> bool:
         """Whether the files hold channels or planes that could be read beside or instead."""
         return any(choice.keyword in _PART_KEYWORDS for choice in self.loaded.choices)
@@ -100,14 +110,11 @@ class Upload:
 
     def read_every_part(self, progress: Callable[[float], object]) -> LoadedStack:
         """Read all channels and planes, as `parts`. They count in the shared bound while held."""
-        part, options = object(), self._options(every_part=True)
-        try:
-            with also_checking(partial(self.share.reserve, part)):
-                whole = read_stack(
-                    self.reading.files, **options, missing="keep", split=True, progress=progress
-                )
-        finally:
-            self.share.settle(part)
+        options = self._options(every_part=True)
+        with self.share.reserving() as reserve, also_checking(reserve):
+            whole = read_stack(
+                self.reading.files, **options, missing="keep", split=True, progress=progress
+            )
         self.claim(whole.frames)
         return whole
 
@@ -151,7 +158,7 @@ def make_upload(
     return Upload(
         # Random, so that a cache shared between visitors can never hand one's result to another.
         token=secrets.token_hex(8),
-        label=_label(file_names),
+        label=label_for(file_names),
         loaded=loaded,
         working=working,
         working_note=f"Working at {working.shape[2]} × {working.shape[1]} pixels{how}.",
@@ -164,7 +171,7 @@ def make_upload(
     )
 
 
-def _label(file_names: Sequence[str], longest: int = 40) -> str:
+def label_for(file_names: Sequence[str], longest: int = 40) -> str:
     folders = {name.partition("/")[0] if "/" in name else "" for name in file_names}
     if len(file_names) == 1:
         label = file_names[0]

@@ -2,10 +2,12 @@
 
 import threading
 import weakref
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from explorer.stacks import StackError
-from explorer.stacks.limits import byte_text
+from explorer.stacks.limits import SizeCheck, byte_text
 
 SHARED_BYTES = 2**30
 # One visitor's large stack must not keep a whole class from trying small ones. This much holds
@@ -23,8 +25,19 @@ class Room:
     def __init__(self) -> None:
         self.shares: weakref.WeakSet[Share] = weakref.WeakSet()
         self.lock = threading.Lock()
-        # Set by a refusal, and cleared by whoever then makes room.
-        self.crowded = threading.Event()
+        self.shortfall = 0
+
+    def make_way(self, sessions: Iterable[str]) -> list[str]:
+        """Return the first of `sessions` whose end would let in what was last refused, if any."""
+        with self.lock:
+            shortfall, self.shortfall = self.shortfall, 0
+            held = {share.session: share.size for share in self.shares}
+        chosen = []
+        for session in sessions:
+            if shortfall > 0 and held.get(session, 0) > ALWAYS_ADMITTED_BYTES:
+                chosen.append(session)
+                shortfall -= held[session]
+        return chosen if shortfall <= 0 else []
 
 
 ROOM = Room()
@@ -33,7 +46,8 @@ ROOM = Room()
 class Share:
     """The bytes that one visitor holds, by the part of their work that holds them."""
 
-    def __init__(self) -> None:
+    def __init__(self, session: str | None = None) -> None:
+        self.session = session
         self._room = ROOM
         self._parts: dict[Hashable, int] = {}
         with self._room.lock:
@@ -43,18 +57,22 @@ class Share:
     def size(self) -> int:
         return sum(self._parts.copy().values())
 
-    def reserve(self, part: Hashable, name: str, size: int, *, replacing: Hashable = None) -> None:
+    def reserve(
+        self, part: Hashable, name: str, size: int, replacing: Collection[Hashable] = ()
+    ) -> None:
         """Raise a part to `size`, or refuse `name`. A visitor who is all but alone always fits.
 
-        The part that this one is `replacing` is about to go, so it cannot stand in the way.
+        The parts that this one is `replacing` are about to go, so they cannot stand in the way.
         """
         with self._room.lock:
             taken = sum(share.size for share in self._room.shares if share is not self)
             room = max(SHARED_BYTES - taken, ALWAYS_ADMITTED_BYTES)
             parts = self._parts.copy()
-            needed = size + sum(parts[key] for key in parts.keys() - {part, replacing})
+            needed = size + sum(parts[key] for key in parts.keys() - {part, *replacing})
             if taken > ALWAYS_ADMITTED_BYTES and needed > room:
-                self._room.crowded.set()
+                self._room.shortfall = min(
+                    needed + taken - SHARED_BYTES, taken - ALWAYS_ADMITTED_BYTES
+                )
                 raise NoRoomError(
                     name,
                     f"it needs at least {byte_text(needed)}, and the stacks open in other tabs or "
@@ -70,8 +88,19 @@ class Share:
         else:
             self._parts.pop(part, None)
 
-    def claim(self, holder: object, name: str, size: int) -> None:
+    @contextmanager
+    def reserving(self, replacing: Collection[Hashable] = ()) -> Iterator[SizeCheck]:
+        """Yield `reserve(name, size)`, for a part that lasts as long as the block."""
+        part = object()
+        try:
+            yield partial(self.reserve, part, replacing=replacing)
+        finally:
+            self.settle(part)
+
+    def claim(
+        self, holder: object, name: str, size: int, replacing: Collection[Hashable] = ()
+    ) -> None:
         """Reserve `size` bytes for as long as `holder`, such as an array, lives."""
         part = object()
-        self.reserve(part, name, size)
+        self.reserve(part, name, size, replacing)
         weakref.finalize(holder, self.settle, part)

@@ -1,35 +1,46 @@
 """A visitor's background jobs: starting, replacing, watching and stopping them."""
 
+import weakref
 from collections.abc import Callable, Container, Hashable
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from explorer.runtime.jobs import BRIEF_LANES, LONG_LANES, Job, Report, State
+from explorer.runtime.jobs import BRIEF_LANES, LONG_LANES, Job, Lanes, Report, State
 from explorer.ui.text import markdown_text
 
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.4
+_WORK = "jobs"
 
 
-@dataclass
 class _Work:
-    jobs: dict[str, Job[Any]] = field(default_factory=dict)
-    slots_without_upload: set[str] = field(default_factory=set)
-    kept: dict[str, Any] = field(default_factory=dict)
+    """Lives in the session's state, as a session's cached resources go at each lost connection."""
 
-    def drop(self, spared: Container[str] = ()) -> None:
-        self.kept.clear()
-        for slot in [slot for slot in self.jobs if slot not in spared]:
-            self.jobs.pop(slot).cancel()
+    def __init__(self) -> None:
+        self.jobs: dict[str, Job[Any]] = {}
+        self.slots_without_upload: set[str] = set()
+        self.kept: dict[str, Any] = {}
+        weakref.finalize(self, _cancel, self.jobs)
 
 
-# A session-scoped resource is released when the tab closes; session state would let jobs run on.
-@st.cache_resource(scope="session", on_release=_Work.drop, show_spinner=False)
+def _cancel(jobs: dict[str, Job[Any]], spared: Container[str] = ()) -> None:
+    for slot in [slot for slot in jobs if slot not in spared]:
+        jobs.pop(slot).cancel()
+
+
 def _work() -> _Work:
-    return _Work()
+    if _WORK not in st.session_state:
+        st.session_state[_WORK] = _Work()
+    work: _Work = st.session_state[_WORK]
+    return work
+
+
+def has_long_work() -> bool:
+    """Whether a job that takes a while is running, or has a result."""
+    long = [job for job in _work().jobs.values() if job.lanes is LONG_LANES]
+    return any(not job.finished or job.result is not None for job in long)
 
 
 def kept_results() -> dict[str, Any]:
@@ -39,7 +50,8 @@ def kept_results() -> dict[str, Any]:
 
 def forget_work_on_upload() -> None:
     """Cancel every job that may hold the visitor's images, and drop its result."""
-    _work().drop(spared=_work().slots_without_upload)
+    _work().kept.clear()
+    _cancel(_work().jobs, spared=_work().slots_without_upload)
 
 
 def existing_job(slot: str, key: Hashable) -> Job[Any] | None:
@@ -66,20 +78,21 @@ def ensure_job(
     long: bool = False,
     pooled: bool = False,
     uses_upload: bool = True,
+    lanes: Lanes | None = None,
 ) -> Job[T]:
     """Return the slot's job for `key`, and start it if need be. `work` makes no `st.*` call.
 
     Work that ends within `patience` seconds is drawn at once, without a flash of a progress bar.
     Work that can take more than a few seconds is `long`, and `pooled` if it starts threads of its
-    own. A new upload cancels the job, unless `uses_upload` is false.
+    own. A new upload cancels the job, unless `uses_upload` is false. `lanes` are for work that
+    is neither brief nor long.
     """
     if not uses_upload:
         _work().slots_without_upload.add(slot)
     job = existing_job(slot, key)
     if job is None:
-        job = _work().jobs[slot] = Job(
-            key, work, LONG_LANES if long else BRIEF_LANES, pooled=pooled
-        )
+        lanes = lanes or (LONG_LANES if long else BRIEF_LANES)
+        job = _work().jobs[slot] = Job(key, work, lanes, pooled=pooled)
         job.wait(patience)
     return job
 
@@ -90,7 +103,7 @@ def watch(slot: str, job: Job[T], draw: Callable[[Any], object]) -> T | None:
     The page runs again by itself when the job ends. A failed job shows its error and gives None.
     """
     if not job.finished:
-        _poll(slot, draw)
+        show_progress(slot, draw)
         return None
     if job.error is not None:
         st.error(markdown_text(job.error), icon=":material/error:")
@@ -106,7 +119,8 @@ def _stop(slot: str) -> None:
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _poll(slot: str, draw: Callable[[Any], object]) -> None:
+def show_progress(slot: str, draw: Callable[[Any], object]) -> None:
+    """Draw the slot's latest report and a Stop button, and run the page again when the job ends."""
     job = _work().jobs.get(slot)
     if job is None or job.finished:
         st.rerun()

@@ -63,11 +63,11 @@ def working_size_controls(desk: UploadDesk, upload: Upload) -> None:
         return f"{wide} × {tall} ({scale}{', default' * (factor == default)})"
 
     def scale(factor: int) -> None:
-        desk.wanted = replace(size, factor=None if factor == default else factor)
+        desk.want(replace(size, factor=None if factor == default else factor))
 
     def crop(name: str, ends: tuple[int, int]) -> None:
         span = (ends[0], ends[1] + 1)
-        desk.wanted = replace(size, rows=span) if name == "rows" else replace(size, columns=span)
+        desk.want(replace(size, rows=span) if name == "rows" else replace(size, columns=span))
 
     st.selectbox(
         "Scale",

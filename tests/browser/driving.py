@@ -78,6 +78,7 @@ def _listening(port):
 _NOTE_REQUESTS = f"""{{
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (message) {{
+        window.socket = this;
         if (message[0] >> 3 === {BackMsg.RERUN_SCRIPT_FIELD_NUMBER}) {{
             window.unanswered = true;
             this.addEventListener('message', () => (window.unanswered = false), {{ once: true }});
@@ -85,6 +86,21 @@ _NOTE_REQUESTS = f"""{{
         send.call(this, message);
     }};
 }}"""
+# Streamlit asks the server for its health before it connects again.
+_CLOSE_SOCKET = """async (milliseconds) => {
+    const { fetch, WebSocket } = window;
+    const pause = new Promise((resolve) => setTimeout(resolve, milliseconds));
+    window.fetch = (...request) => pause.then(() => fetch(...request));
+    window.WebSocket = class extends WebSocket {
+        constructor(...address) {
+            window.socket = super(...address);
+        }
+    };
+    window.closedSocket = window.socket;
+    window.socket.close();
+    await pause;
+    window.fetch = fetch;
+}"""
 _SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const parts = [...document.querySelectorAll('.stBidiComponent')];
@@ -100,6 +116,13 @@ def settle(page, timeout=60):
     for _ in range(2):
         page.wait_for_timeout(200)
         page.wait_for_function(_SETTLED, timeout=1000 * timeout)
+
+
+def drop_connection(page, seconds=0.0):
+    """Close the page's WebSocket, keep it offline for a while, and wait until it is back."""
+    state = "document.querySelector('[data-testid=stApp]').dataset.testConnectionState"
+    page.evaluate(_CLOSE_SOCKET, 1000 * seconds)
+    page.wait_for_function(f"window.socket !== window.closedSocket && {state} === 'CONNECTED'")
 
 
 def centre(locator):

@@ -12,6 +12,7 @@ from explorer.runtime import upload_desk, upload_room
 from explorer.runtime.jobs import Job
 from explorer.runtime.upload import DEFAULT_PIXELS, DEFAULT_SIDE, WorkingSize, make_upload
 from explorer.stacks import LoadedStack
+from explorer.ui.upload_preview import preview_indices, preview_strip
 from tests.explorer.running import finish, run_page
 from tests.explorer.stacks.making import noise, npy, picture, read_files, saved, tiff
 
@@ -40,7 +41,7 @@ def send(app, files):
 
 
 def seen(app):
-    assert not app.run().exception
+    assert not finish(app.run()).exception
     return app.session_state["seen"]
 
 
@@ -112,9 +113,10 @@ def test_visitors_share_a_bounded_room(monkeypatch):
     monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
     app = AppTest.from_function(script, default_timeout=30).run()
     monkeypatch.setattr(upload_room, "SHARED_BYTES", FRAMES.nbytes - 1)
-    monkeypatch.setattr(upload_room, "ALWAYS_ADMITTED_BYTES", FRAMES[0].nbytes)
-    assert send(app, FILES) is not None, "a visitor who is alone may pass the shared bound"
-    assert send(app, FILES) is not None and not app.error
+    monkeypatch.setattr(upload_room, "ALWAYS_ADMITTED_BYTES", 4 * FRAMES[0].nbytes)
+    large = {"large.npy": npy(noise(9, 40, 60))}
+    assert send(app, large) is not None, "a visitor who is alone may pass the shared bound"
+    assert send(app, large) is not None and not app.error
 
     other = AppTest.from_function(script, default_timeout=30).run()
     small = send(other, {"one.png": FILES["f0.png"]})
@@ -211,6 +213,6 @@ def test_the_default_working_size_is_small_and_on_offer(shape):
 @pytest.mark.parametrize("frames", [np.zeros((1, 1, 1)), noise(2, 1, 900), noise(4, 5, 2, 3)])
 def test_odd_stacks_have_a_preview(frames):
     upload = make_upload(LoadedStack(frames, ("a",) * len(frames)), ["a"])
-    strip = upload_desk.preview_strip(upload.working, upload_desk.preview_indices(len(frames)))
+    strip = preview_strip(upload.working, preview_indices(len(frames)))
     assert strip.dtype == np.uint8
     assert strip[0, 0, 3] == 255
