@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from pathlib import Path
 from typing import Any, Literal
 
@@ -57,6 +57,14 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="START:STOP:STEP",
         help="read only these frames, counted from 0 and without STOP, as in 100:300 or ::5",
     )
+    group.add_argument(
+        "--leave-out",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="do not read this one of the files, or of a folder's; it can be given again",
+    )
 
 
 def read_from_arguments(
@@ -64,11 +72,12 @@ def read_from_arguments(
 ) -> LoadedStack:
     """Read the stack, and say on stderr what was read and what was left out."""
     options = {key: getattr(args, key) for key in _KEYWORDS}
+    files = reduce(_without, args.leave_out, args.files)
     try:
         # Pillow warns of broken metadata, in several lines that the user can do nothing about.
         with warnings.catch_warnings(action="ignore"), progress_bar() as show:
             loaded = read_stack(
-                args.files, **options, missing=missing, split=split, progress=_percentages(show)
+                files, **options, missing=missing, split=split, progress=_percentages(show)
             )
     except StackError as error:
         remedy = re.sub(rf"\b({'|'.join(_KEYWORDS)})=", lambda m: f"{_flag(m[1])} ", error.remedy)
@@ -124,6 +133,16 @@ def _matches(word: str) -> list[str]:
     # To Windows, brackets are part of a name, so they are a pattern only if that finds nothing.
     found = (glob.glob(pattern) for pattern in (word.replace("[", "[[]"), word))  # noqa: PTH207
     return sorted(next(filter(None, found), [word]))
+
+
+def _without(paths: list[Path], unwanted: Path) -> list[Path]:
+    """Open up the folders above a file, and drop it."""
+    target = unwanted.absolute()
+    while folder := next((path for path in paths if path.absolute() in target.parents), None):
+        paths = [path for path in paths if path != folder] + sorted(folder.iterdir())
+    if all(path.absolute() != target for path in paths):
+        raise StackError(str(unwanted), "it is not among the files given", "Check --leave-out")
+    return [path for path in paths if path.absolute() != target]
 
 
 def _percentages(show: Callable[[float, str], None]) -> Callable[[float], None]:

@@ -1,6 +1,5 @@
 """A visitor's own stack, at full size and at the smaller size that the pages work on."""
 
-import math
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,67 +9,22 @@ import numpy as np
 
 from explorer.runtime.upload_files import Reading
 from explorer.runtime.upload_room import Share
-from explorer.stacks import LoadedStack, read_stack, shrink
+from explorer.runtime.working_size import WorkingSize
+from explorer.stacks import LoadedStack, read_stack, shrink, shrink_filled
+from explorer.stacks.gaps import missing_share
 from explorer.stacks.limits import also_checking
 from explorer.stacks.pixels import Pixels
 
-# The longest side and the pixels in all frames: by default, and at the most.
-DEFAULT_SIDE, DEFAULT_PIXELS = 512, 3_000_000
-LARGEST_SIDE, LARGEST_PIXELS = 2048, 24_000_000
-_SMALLEST_OFFERED_SIDE = 16
-_USUAL_FACTORS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _PART_KEYWORDS = ("channel", "plane")
-
-
-@dataclass(frozen=True)
-class WorkingSize:
-    """A crop, as half-open ranges, then a shrink by `factor`. None stands for the default."""
-
-    rows: tuple[int, int]
-    columns: tuple[int, int]
-    factor: int | None = None
-
-    @property
-    def cropped(self) -> tuple[int, int]:
-        return self.rows[1] - self.rows[0], self.columns[1] - self.columns[0]
-
-    def shrunk(self, factor: int) -> tuple[int, int]:
-        rows, columns = self.cropped
-        return max(1, rows // factor), max(1, columns // factor)
-
-    def default_factor(self, count: int) -> int:
-        return self._least_factor(count, DEFAULT_SIDE, DEFAULT_PIXELS)
-
-    def factors(self, count: int) -> list[int]:
-        """The factors on offer for a stack of `count` frames, the default among them."""
-        least = self._least_factor(count, LARGEST_SIDE, LARGEST_PIXELS)
-        most = max(self.cropped) // _SMALLEST_OFFERED_SIDE
-        usual = (factor for factor in _USUAL_FACTORS if least <= factor <= most)
-        return sorted({least, self.default_factor(count), *usual})
-
-    def factor_for(self, count: int) -> int:
-        if self.factor is not None and self.factor in self.factors(count):
-            return self.factor
-        return self.default_factor(count)
-
-    def copied_bytes(self, frames: Pixels) -> int:
-        """The memory that shrinking takes. A mere crop takes none."""
-        factor = self.factor_for(len(frames))
-        return (factor > 1) * math.prod(self.shrunk(factor)) * frames[:, 0, 0].nbytes
-
-    def _least_factor(self, count: int, side: int, pixels: int) -> int:
-        factor = math.ceil(max(self.cropped) / side)
-        while count * math.prod(self.shrunk(factor)) > max(pixels, count):
-            factor += 1
-        return factor
 
 
 @dataclass(frozen=True, eq=False)
 class Upload:
     """`token` changes whenever the data or the working size does, so it can key a cache.
 
-    `working` has the frames and dtype of `loaded.frames`, and `working_code` is the Python that
-    rebinds `frames` from the one to the other. `label` and `file_names` are raw text.
+    `working` has the frames and dtype of `loaded.frames`, but no missing pixels, and `working_code`
+    is the Python that rebinds `frames` from the one to the other. `label` and `file_names` are raw
+    text. `reading` holds the files only if there is another way to read them.
     """
 
     token: str
@@ -82,6 +36,7 @@ class Upload:
     read_options: dict[str, Any]
     working_code: str
     working_size: WorkingSize
+    missing_share: float
     reading: Reading
     share: Share
 
@@ -100,13 +55,15 @@ class Upload:
         With `every_part`, they leave the channel and plane open, as `read_every_part` does.
         """
         inputs = [f"./{name}" if name.startswith("-") else name for name in self._inputs()]
-        options = self._options(every_part)
-        return inputs + [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+        flags = [("leave_out", name) for name in self._left_in_folders()]
+        flags += self._options(every_part).items()
+        return inputs + [f"--{key.replace('_', '-')}={value}" for key, value in flags]
 
     def reading_code(self) -> str:
         """The Python call that gives `loaded`, run in the files' folder."""
-        options = "".join(f", {key}={value!r}" for key, value in self.read_options.items())
-        return f"read_stack({self._inputs()!r}{options})"
+        inputs = list(self.file_names) if self._left_in_folders() else self._inputs()
+        options = self.read_options | ({"missing": "keep"} if self.missing_share else {})
+        return f"read_stack({inputs!r}{''.join(f', {k}={v!r}' for k, v in options.items())})"
 
     def read_every_part(self, progress: Callable[[float], object]) -> LoadedStack:
         """Read all channels and planes, as `parts`. They count in the shared bound while held."""
@@ -123,10 +80,11 @@ class Upload:
         self.share.claim(frames, self.label, frames.nbytes)
 
     def _inputs(self) -> list[str]:
-        """A folder stands for its files, unless one of them was left out."""
-        broken = {name.partition("/")[0] for name in self.reading.left_out}
-        tops = ((name, name.partition("/")[0]) for name in self.file_names)
-        return list(dict.fromkeys(name if top in broken else top for name, top in tops))
+        """A folder stands for its files."""
+        return list(dict.fromkeys(name.partition("/")[0] for name in self.file_names))
+
+    def _left_in_folders(self) -> list[str]:
+        return [name for name in self.reading.left_out if "/" in name]
 
     def _options(self, every_part: bool) -> dict[str, Any]:
         dropped = _PART_KEYWORDS if every_part else ()
@@ -150,11 +108,19 @@ def make_upload(
     if size.cropped != (rows, columns):
         steps.append(f"cropped to {right - left} × {bottom - top}")
         code.append(f"frames = frames[:, {top}:{bottom}, {left}:{right}]")
+    cropped, no_data = loaded.frames[:, top:bottom, left:right], loaded.metadata.no_data
     if factor > 1:
         steps.append(f"averaged in {factor} × {factor} blocks")
-        code += ["from explorer.stacks import shrink", f"frames = shrink(frames, {factor})"]
-    working = shrink(loaded.frames[:, top:bottom, left:right], factor)
-    how = f": the {columns} × {rows} frames, {' and '.join(steps)}" if steps else ", the full size"
+    if gaps := missing_share(loaded.frames, no_data):
+        steps.append("with missing pixels filled by their frame's mean")
+        marker = "" if no_data is None else f", no_data={_literal(no_data)}"
+        code.insert(0, "from explorer.stacks import shrink_filled")
+        code.append(f"frames = shrink_filled(frames, {factor}{marker})")
+    elif factor > 1:
+        code.insert(0, "from explorer.stacks import shrink")
+        code.append(f"frames = shrink(frames, {factor})")
+    working = shrink_filled(cropped, factor, no_data) if gaps else shrink(cropped, factor)
+    how = f": the {columns} × {rows} frames, {', '.join(steps)}" if steps else ", the full size"
     return Upload(
         # Random, so that a cache shared between visitors can never hand one's result to another.
         token=secrets.token_hex(8),
@@ -164,11 +130,16 @@ def make_upload(
         working_note=f"Working at {working.shape[2]} × {working.shape[1]} pixels{how}.",
         file_names=tuple(file_names),
         read_options=dict(read_options or {}),
-        working_code="\n".join(sorted(code, key=lambda line: not line.startswith("from"))),
+        working_code="\n".join(code),
         working_size=size,
+        missing_share=gaps,
         reading=reading or Reading(()),
         share=share or Share(),
     )
+
+
+def _literal(number: float) -> str:
+    return str(number) if np.isfinite(number) else f"float('{number}')"
 
 
 def label_for(file_names: Sequence[str], longest: int = 40) -> str:

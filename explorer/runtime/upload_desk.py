@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from explorer.runtime.jobs import Report
-from explorer.runtime.upload import Upload, WorkingSize, label_for, make_upload
+from explorer.runtime.upload import Upload, label_for, make_upload
 from explorer.runtime.upload_files import Reading
 from explorer.runtime.upload_room import NoRoomError, Share
+from explorer.runtime.working_size import WorkingSize
 from explorer.stacks import AmbiguousStackError, StackError, read_stack
 from explorer.stacks.choices import Choice
 from explorer.stacks.limits import also_checking
@@ -127,7 +128,7 @@ def _read(reading: Reading, share: Share, report: Report) -> Success | Failure:
         with share.reserving(_IN_USE) as reserve, also_checking(reserve):
             while True:
                 try:
-                    loaded = read_stack(reading.files, **options)
+                    loaded = read_stack(reading.files, **options, missing="keep", progress=report)
                     break
                 except AmbiguousStackError as doubt:
                     guesses.append(doubt.choice)
@@ -135,7 +136,8 @@ def _read(reading: Reading, share: Share, report: Report) -> Success | Failure:
             left_out = (f"{printable(name)} (left out by you)" for name in reading.left_out)
             loaded = replace(loaded, skipped=(*left_out, *loaded.skipped))
             # The files are needed again only if there is another way to read them.
-            kept = reading if loaded.choices or options else replace(reading, files=())
+            has_others = loaded.choices or options or loaded.stored_count > 1
+            kept = reading if has_others else replace(reading, files=())
             upload = make_upload(loaded, reading.names, options, reading=kept, share=share)
         success = Success(upload, tuple(choice.keyword for choice in guesses))
         share.claim(success, upload.label, loaded.frames.nbytes + upload.working_bytes, _IN_USE)
@@ -150,7 +152,7 @@ def _resize(
 ) -> Success | Failure:
     try:
         with old.share.reserving([_WORKING]) as reserve:
-            reserve(old.label, size.copied_bytes(old.loaded.frames))
+            reserve(old.label, size.copied_bytes(old.loaded.frames, filled=old.missing_share > 0))
             upload = make_upload(
                 old.loaded,
                 old.file_names,

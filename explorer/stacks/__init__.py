@@ -1,6 +1,7 @@
 """Read and write image stacks. docs/files.md lists the formats and the limits."""
 
 from explorer.stacks.errors import AmbiguousStackError, MixedSizesError, StackError, TooLargeError
+from explorer.stacks.gaps import shrink_filled
 from explorer.stacks.metadata import Metadata
 from explorer.stacks.missing import as_missing, as_stored
 from explorer.stacks.pixels import shrink, to_grey
@@ -20,6 +21,7 @@ __all__ = [
     "encode_stack",
     "read_stack",
     "shrink",
+    "shrink_filled",
     "suffixes_for",
     "to_grey",
     "write_bytes",

@@ -8,9 +8,15 @@ from explorer.runtime.messages import without_paths
 from explorer.runtime.upload import Upload
 from explorer.runtime.upload_desk import Failure, UnfinishedError, UploadDesk
 from explorer.runtime.upload_room import NoRoomError
-from explorer.stacks import MixedSizesError
+from explorer.stacks import MixedSizesError, TooLargeError
 from explorer.ui.text import markdown_text
-from explorer.ui.upload_controls import choice_boxes, fit_buttons, working_size_controls
+from explorer.ui.upload_controls import (
+    choice_boxes,
+    fit_buttons,
+    range_buttons,
+    range_form,
+    working_size_controls,
+)
 from explorer.ui.upload_preview import preview
 
 _LISTED = 8
@@ -18,18 +24,25 @@ _LISTED = 8
 
 def explain(desk: UploadDesk, failure: Failure) -> None:
     error = failure.error
-    mixed = isinstance(error, MixedSizesError)
-    passing = isinstance(error, NoRoomError | UnfinishedError)
+    mixed, stopped = isinstance(error, MixedSizesError), isinstance(error, UnfinishedError)
+    may_pass = stopped or isinstance(error, NoRoomError)
+    # The reader's own way out is then an argument to a function.
+    wants_range = "frames=" in error.remedy
     remedy = "Crop or resize the frames to one size" if mixed else error.remedy
+    remedy = "Choose which frames to read" if wants_range else remedy
     text = f"**{markdown_text(error.name)}**: {_plain(f'{error.cause}. {remedy}.')}"
     if desk.upload is not None:
         text += "\n\nThe stack that you loaded before is still in use."
-    (st.warning if mixed or isinstance(error, UnfinishedError) else st.error)(text)
+    (st.warning if mixed or stopped else st.error)(text)
     choice_boxes(desk, failure.reading, failure.guesses, failed=True)
+    if failure.reading.files and (wants_range or may_pass):
+        range_form(desk, failure.reading, None, failed=True)
     with st.container(horizontal=True, gap="xsmall"):
         if mixed:
             fit_buttons(desk)
-        if passing and failure.reading.files:
+        if isinstance(error, TooLargeError):
+            range_buttons(desk, error.suggestions, error.count)
+        if may_pass and failure.reading.files:
             st.button("Try again", help="Read the same files again.", on_click=desk.retry)
         elif failure.reading.without(error.name) is not None:
             st.button(
@@ -50,15 +63,24 @@ def describe(desk: UploadDesk, upload: Upload, working_size: bool) -> None:
     with st.container(border=True, gap="xsmall"):
         summary = "  \n".join(loaded.summary.rsplit(", ", 1))
         st.markdown(f"**{markdown_text(upload.label)}**  \n{summary}")
-        preview(upload.working if working_size else loaded.frames)
+        preview(upload.working if working_size else loaded.frames, loaded.metadata.no_data)
         if desk.guessed:
             st.markdown(":orange-badge[A guess] Check the preview, and change it below.")
-        lines = [f"Order: {loaded.order}.", *loaded.notes, *[upload.working_note] * working_size]
+        lines = [f"Order: {loaded.order}.", *loaded.notes]
+        if upload.missing_share:
+            share = f"{upload.missing_share:.0%}" if upload.missing_share > 0.01 else "Under 1%"
+            lines.append(f"{share} of the pixels are missing.")
+        lines += [upload.working_note] * working_size
         st.caption(" ".join(map(_plain, lines)))
         if loaded.choices or "fit" in upload.read_options:
-            asked = bool(desk.guessed or desk.reading.answers)
+            asked = bool(desk.guessed or desk.reading.answers.keys() - {"frames"})
             with st.expander("How it is read", expanded=asked, type="compact"):
                 choice_boxes(desk, desk.reading, loaded.choices, failed=False)
+        if loaded.stored_count > 1:
+            with st.expander(
+                "Frames to read", expanded="frames" in upload.read_options, type="compact"
+            ):
+                range_form(desk, desk.reading, loaded.stored_count, failed=False)
         if working_size:
             with st.expander("Working size", type="compact"):
                 working_size_controls(desk, upload)

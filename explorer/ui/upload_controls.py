@@ -7,10 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.runtime.upload import DEFAULT_PIXELS, DEFAULT_SIDE, Upload
+from explorer.runtime.upload import Upload
 from explorer.runtime.upload_desk import UploadDesk
 from explorer.runtime.upload_files import QUESTION_ORDER, Reading
+from explorer.runtime.working_size import DEFAULT_PIXELS, DEFAULT_SIDE
 from explorer.stacks.choices import Choice
+from explorer.stacks.picking import parse_frames
 
 _QUESTIONS = {
     "variable": ("Array or series", "The file holds several. Which one is the stack?"),
@@ -49,6 +51,45 @@ def fit_buttons(desk: UploadDesk) -> None:
             str(fit).capitalize(),
             help=f"{explanation}.",
             on_click=partial(desk.answer, "fit", fit, failed=True),
+        )
+
+
+def range_buttons(desk: UploadDesk, suggestions: Sequence[str], count: int) -> None:
+    """The reader suggests the start of the `count` frames, and then a spread over all of them."""
+    for index, text in enumerate(suggestions):
+        picked = range(count)[parse_frames(text)]
+        st.button(
+            f"One in {picked.step:,}" if index else f"The first {len(picked):,}",
+            help=f"Read {len(picked):,} frames, from {picked[0]:,} to {picked[-1]:,}.",
+            on_click=partial(desk.answer, "frames", text, failed=True),
+        )
+
+
+def range_form(desk: UploadDesk, reading: Reading, count: int | None, *, failed: bool) -> None:
+    """A form, since each change has the files read again. `count` is None if it is not known."""
+    text = reading.answers.get("frames", ":")
+    now, key = parse_frames(text), f"upload-range-{failed}-{count}-{text}"
+    stop = now.stop or count
+    boxes = {
+        "First": (0, now.start or 0, "The first frame to read, counted from 0."),
+        "Last": (0, stop - 1 if stop else None, "The last frame to read, counted from 0."),
+        "Step": (1, now.step or 1, "1 reads every frame, 2 every second one, and so on."),
+    }
+
+    def request() -> None:
+        first, last, step = (st.session_state[f"{key}-{label}"] for label in boxes)
+        to_the_end = last is None or (count is not None and last >= count - 1)
+        chosen = f"{first}:{'' if to_the_end else last + 1}" + f":{step}" * (step > 1)
+        desk.answer("frames", None if chosen == "0:" else chosen, failed=failed)
+
+    with st.form(key, border=False):
+        for column, label in zip(st.columns(3, gap="xsmall", wrap=False), boxes, strict=True):
+            least, shown, about = boxes[label]
+            column.number_input(
+                label, least, value=shown, placeholder="end", help=about, key=f"{key}-{label}"
+            )
+        st.form_submit_button(
+            "Read these frames", help="Read the files again, for only these.", on_click=request
         )
 
 

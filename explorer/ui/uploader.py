@@ -9,14 +9,15 @@ from explorer.runtime.jobs import READING_LANES
 from explorer.runtime.upload import Upload
 from explorer.runtime.upload_desk import UploadDesk
 from explorer.runtime.upload_files import Reading
+from explorer.stacks.names import ACCEPTED_SUFFIXES
 from explorer.ui.running import ensure_job, forget_job, forget_work_on_upload, show_progress
 from explorer.ui.upload_account import describe, explain
 
 _DESK, _ROUND, _TOKEN, _SLOT = "upload-desk", "upload-round", "upload-token", "upload"
 _FORMATS = (
-    "Pictures (PNG, JPEG, TIFF, BMP, WebP, PGM) or a ZIP of them; a multi-page TIFF; an animated "
-    "GIF, PNG or WebP; or a .npy, .npz or .mat array. Choose all the frames in one go: a new "
-    "upload replaces the last. It is held in memory for you alone, until you close this tab."
+    "Pictures, a video, a scientific stack or arrays, or a ZIP of them. Choose all the frames in "
+    "one go: a new upload replaces the last. It is held in memory for you alone, until you close "
+    f"this tab.\n\nIt reads DICOM files, and these: {' '.join(ACCEPTED_SUFFIXES)}"
 )
 
 

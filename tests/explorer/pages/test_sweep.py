@@ -25,6 +25,10 @@ UPLOADS = {
     "one row": RNG.integers(-99, 99, (30, 1, 6), dtype=np.int16),
     "huge values": RNG.standard_normal((5, 2, 2)) * 1e200,
     "tiny values": RNG.standard_normal((4, 12, 12)) * 1e-200,
+    "missing border": np.pad(
+        RNG.random((4, 14, 12)), [(0, 1), (2, 1), (0, 3)], constant_values=np.nan
+    ),
+    "all missing": np.full((2, 9, 8), np.nan, np.float32),
 }
 JUNK = ["", "nan", "-1e999", "1e999", "<b>x</b>,;:|", "9" * 5000]
 RELEASED = json.loads((RELEASE / "parameters.json").read_text("utf-8"))
@@ -101,7 +105,7 @@ def test_every_control_at_its_ends_and_every_junk_url(page):
 )
 def test_every_page_takes_awkward_uploads(monkeypatch, tmp_path, page, parameters, frames):
     write_stack(tmp_path / "stack.tif", frames)
-    upload = make_upload(read_stack(tmp_path / "stack.tif"), ["stack.tif"])
+    upload = make_upload(read_stack(tmp_path / "stack.tif", missing="keep"), ["stack.tif"])
     desk = uploader.UploadDesk()
     desk.upload = upload
     monkeypatch.setattr(uploader, "_desk", lambda: desk)

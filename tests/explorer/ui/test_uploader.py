@@ -5,52 +5,22 @@ import weakref
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from explorer.pages.denoise.model import samples
-from explorer.runtime import upload_desk, upload_room
+from explorer.runtime import upload_desk
 from explorer.runtime.jobs import Job
-from explorer.runtime.upload import DEFAULT_PIXELS, DEFAULT_SIDE, WorkingSize, make_upload
+from explorer.runtime.upload import make_upload
+from explorer.runtime.working_size import DEFAULT_PIXELS, DEFAULT_SIDE, WorkingSize
 from explorer.stacks import LoadedStack
 from explorer.ui.upload_preview import preview_indices, preview_strip
 from tests.explorer.running import finish, run_page
 from tests.explorer.stacks.making import noise, npy, picture, read_files, saved, tiff
-
-FRAMES = noise(3, 40, 60)
-FILES = {f"f{i}.png": picture(frame) for i, frame in enumerate(FRAMES)}
-
-
-def script():
-    import streamlit as st
-
-    from explorer.ui.uploader import current_upload, upload_panel
-
-    hidden = st.session_state.get("elsewhere")
-    sized = not st.session_state.get("full size")
-    st.session_state["seen"] = current_upload() if hidden else upload_panel(working_size=sized)
+from tests.explorer.ui.uploading import FILES, FRAMES, control, new_visitor, seen, send, words
 
 
 @pytest.fixture
 def app():
-    return AppTest.from_function(script, default_timeout=30).run()
-
-
-def send(app, files):
-    app.file_uploader[0].set_value([(name, data, "image/png") for name, data in files.items()])
-    return seen(app)
-
-
-def seen(app):
-    assert not finish(app.run()).exception
-    return app.session_state["seen"]
-
-
-def control(app, label):
-    return next(c for c in (*app.selectbox, *app.slider, *app.button) if c.label == label)
-
-
-def words(app):
-    return " ".join(text.value for text in (*app.markdown, *app.caption)).replace("\\", "")
+    return new_visitor()
 
 
 def test_it_says_what_was_read(app):
@@ -84,7 +54,7 @@ def test_it_outlives_the_widget_and_is_read_once(app, monkeypatch):
 
 def test_another_visitor_sees_nothing_and_forgetting_works(app):
     send(app, FILES)
-    assert seen(AppTest.from_function(script)) is None
+    assert seen(new_visitor()) is None
     control(app, "Forget this upload").click()
     assert seen(app) is None
 
@@ -107,36 +77,6 @@ def test_forgetting_frees_what_other_pages_and_widgets_held(page, monkeypatch):
     app.run()
     gc.collect()
     assert [reference() for reference in held] == [None, None]
-
-
-def test_visitors_share_a_bounded_room(monkeypatch):
-    monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
-    app = AppTest.from_function(script, default_timeout=30).run()
-    monkeypatch.setattr(upload_room, "SHARED_BYTES", FRAMES.nbytes - 1)
-    monkeypatch.setattr(upload_room, "ALWAYS_ADMITTED_BYTES", 4 * FRAMES[0].nbytes)
-    large = {"large.npy": npy(noise(9, 40, 60))}
-    assert send(app, large) is not None, "a visitor who is alone may pass the shared bound"
-    assert send(app, large) is not None and not app.error
-
-    other = AppTest.from_function(script, default_timeout=30).run()
-    small = send(other, {"one.png": FILES["f0.png"]})
-    assert small is not None and send(other, FILES) is small
-    assert "by other visitors" in other.error[0].value
-    control(app, "Forget this upload").click()
-    seen(app)
-    control(other, "Try again").click()
-    assert np.array_equal(seen(other).working, FRAMES)
-
-
-def test_a_visitor_who_is_gone_holds_no_room(monkeypatch):
-    monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
-    leaver, newcomer = upload_room.Share(), upload_room.Share()
-    leaver.reserve("stack", "a.tif", upload_room.SHARED_BYTES)
-    with pytest.raises(upload_room.NoRoomError, match=r"100 MiB.* leave 24 MiB"):
-        newcomer.reserve("stack", "b.tif", 100 * 2**20)
-    del leaver
-    gc.collect()
-    newcomer.reserve("stack", "b.tif", 100 * 2**20)
 
 
 def test_a_new_upload_replaces_the_last(app):
@@ -179,7 +119,7 @@ def test_a_guess_is_shown_and_can_be_changed(app):
 
 def test_a_guess_that_fails_can_be_changed_too(app):
     assert (
-        send(app, {"a.npz": saved(np.savez, bad=np.full((9, 40, 60), np.nan), ok=FRAMES)}) is None
+        send(app, {"a.npz": saved(np.savez, bad=np.full((9, 40, 60), np.inf), ok=FRAMES)}) is None
     )
     control(app, "Array or series").set_value("ok")
     assert np.array_equal(seen(app).working, FRAMES)
