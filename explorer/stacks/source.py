@@ -63,7 +63,7 @@ def _mapped(stream: IO[bytes]) -> bytes | mmap.mmap | None:
 
 
 class Borrowed(io.RawIOBase):
-    """The caller's open file, with a position of its own. Closing this leaves that open."""
+    """An open file, with a position of its own. Closing this leaves that open."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._position = file, 0

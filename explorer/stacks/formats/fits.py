@@ -18,7 +18,7 @@ from explorer.stacks.formats.volumes import Scaled
 from explorer.stacks.layout import Sliceable
 from explorer.stacks.metadata import Metadata
 from explorer.stacks.optional import require
-from explorer.stacks.source import Source
+from explorer.stacks.source import Borrowed, Source
 from explorer.stacks.survey import Report, Survey
 
 _STORED = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
@@ -37,9 +37,6 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
             places[name] = index
             if unit.is_image and unit.shape:
                 variables.append(_variable(name, unit, file[0]))
-                # Gzipped, the next header is found only by unpacking all that comes before it.
-                if isinstance(stream, gzip.GzipFile):
-                    limits.check_unpacked(source.name, sum(v.nbytes for v in variables))
             elif index:
                 variables.append(Variable(name, (), np.dtype("U1")))
         _check_whole(source.name, file[-1], stream)
@@ -64,20 +61,25 @@ def _open(source: Source) -> Iterator[tuple[Any, Any]]:
     fits = require("astropy.io.fits", source.name, "a FITS file")
     # Few cameras write headers that astropy finds no fault with.
     warnings.filterwarnings("ignore", module=r"astropy\.io\.fits")
-    with (
-        source.open() as stream,
-        fits.open(stream, memmap=False, do_not_scale_image_data=True) as file,
-    ):
-        yield file, stream
+    with source.open() as stream:
+        if isinstance(stream, gzip.GzipFile):
+            # The headers are found only by unpacking all that lies between them.
+            limits.check_unpacked(source.name, stream.seek(limits.MAX_DECODED_BYTES + 1))
+        # astropy would close and reopen a gzip file, by a name that it may not have.
+        plain = io.BufferedReader(Borrowed(stream))
+        with fits.open(plain, memmap=False, do_not_scale_image_data=True) as file:
+            yield file, plain
 
 
 def _check_whole(name: str, last: Any, stream: Any) -> None:
     place = last.fileinfo()
+    padded_end = place["datLoc"] + place["datSpan"]
+    # Some cameras leave out the padding after their picture.
+    plain_picture = last.is_image and not hasattr(last, "tile_shape")
+    end = place["datLoc"] + last.size if plain_picture else padded_end
     size = stream.seek(0, io.SEEK_END)
-    # A compressed picture's `size` is not that of what is stored, so its padding counts too.
-    end = place["datLoc"] + (place["datSpan"] if hasattr(last, "tile_shape") else last.size)
-    stream.seek(place["datLoc"] + place["datSpan"])
-    if size < end or ((start := stream.read(8)) and b"XTENSION".startswith(start)):
+    stream.seek(min(size, padded_end))
+    if size < end or (size > padded_end and b"XTENSION".startswith(stream.read(8))):
         raise damaged(name, "the FITS file ends early")
 
 

@@ -24,7 +24,7 @@ from explorer.stacks.survey import Report, Survey, frame_headers, only
 
 _EXTENSION, _IMAGE, _TRAILER, _GRAPHIC_CONTROL = 0x21, 0x2C, 0x3B, 0xF9
 _HAS_TABLE, _INTERLACED = 0x80, 0x40
-_LOOP = re.compile(rb"!\x0bNETSCAPE2\.0\x03\x01(..)", re.DOTALL)
+_LOOP = re.compile(rb"!\xff\x0bNETSCAPE2\.0\x03\x01(..)", re.DOTALL)
 _DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.UNDO}
 
 

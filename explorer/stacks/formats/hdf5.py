@@ -128,8 +128,9 @@ def _prepare(name: str, dataset: Any) -> None:
     for index in range(settings.get_nfilters()):
         code = settings.get_filter(index)[0]
         if not h5py.h5z.filter_avail(code):
-            # Importing it registers Blosc, LZ4, Zstandard, Bitshuffle and others.
-            require("hdf5plugin", name, f"its compression (HDF5 filter {code})")
+            # It has Blosc, LZ4, Zstandard, Bitshuffle and others.
+            plugins = require("hdf5plugin", name, f"its compression (HDF5 filter {code})")
+            plugins.register(force=False)
         if not h5py.h5z.filter_avail(code):
             cause = f"its compression (HDF5 filter {code}) is not supported"
             raise StackError(name, cause, "Save it uncompressed, or with gzip")

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 
@@ -54,7 +55,14 @@ def read_table(source: Source, report: Report) -> Pixels:
         if not line.lstrip().startswith(("#", "%")) or line.startswith("#N/A"):
             rows.append(_Row(number, _cells(line, separator)))
     body = _body(name, [row for row in rows if any(row.cells)], report)
-    return _without_indices(_values(name, body, separator, report), report)
+    corner = body[0].cells[0]
+    if not _is_value(corner):
+        body[0].cells[0] = ""
+    values = _values(name, body, separator, report)
+    matrix = _without_indices(values, report)
+    if matrix.shape == values.shape and not _is_value(corner):
+        raise _not_a_number(name, body[0], corner)
+    return matrix
 
 
 def _decoded(data: bytes) -> str:
@@ -102,11 +110,15 @@ def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
     width = lengths.most_common(1)[0][0] if lengths else 0
 
     def belongs(row: _Row) -> bool:
-        # Camera settings are a word and a number or two; a row of the matrix is mostly there.
+        # A camera's setting is a word and a number or two, and a row with a label is full.
         filled = [cell for cell in row.cells if cell]
-        return (_is_value(filled[0]) and len(filled) > 1) or _length(row) == width
+        return _length(row) == width or (_is_value(filled[0]) and len(filled) > 1)
 
     inner = [row for row in numeric if belongs(row)]
+    # A short first line states the size; a short last line is a cut.
+    inner = list(dropwhile(lambda row: 2 * len(row.cells) <= min(width, 6), inner))
+    if inner and len(rows[-1].cells) == 1 and _is_value(rows[-1].cells[0]):
+        inner.append(rows[-1])
     if len(inner) < 2 or width < 2:
         raise NoPicturesError(
             name, "no images were found in it (no matrix of numbers)", _SAVE_AGAIN
@@ -138,11 +150,14 @@ def _values(name: str, body: list[_Row], separator: str, report: Report) -> Pixe
     for target, row in zip(values, body, strict=True):
         report.tick()
         if (odd := next((cell for cell in row.cells if not _is_value(cell)), None)) is not None:
-            cause = f"line {row.line} has {odd[:40]!r} among its numbers"
-            raise StackError(name, cause, _SAVE_AGAIN)
+            raise _not_a_number(name, row, odd)
         cells = grouping.sub("", "\n".join(row.cells)).replace(",", ".").split("\n")
         target[:] = ["nan" if cell.lower() in _ABSENT else cell for cell in cells]
     return values
+
+
+def _not_a_number(name: str, row: _Row, cell: str) -> StackError:
+    return StackError(name, f"line {row.line} has {cell[:40]!r} among its numbers", _SAVE_AGAIN)
 
 
 def _decimal_mark(name: str, body: list[_Row], separator: str) -> str:
@@ -170,18 +185,23 @@ def _decimal_mark(name: str, body: list[_Row], separator: str) -> str:
 
 
 def _without_indices(values: Pixels, report: Report) -> Pixels:
-    """Drop a first row or column that only counts the others, as pandas and ImageJ write them."""
+    """Drop a first row or column that only places the others, as pandas and plotters write them."""
 
     def counts(line: Pixels, following: Pixels) -> bool:
         rising = len(line) > 2 and line[0] in (0, 1) and bool(np.all(np.diff(line) == 1))
         # A ramp is a picture.
         return rising and not np.all(np.diff(following) == 1)
 
+    def runs_one_way(line: Pixels) -> bool:
+        return bool(np.all(np.diff(line) > 0) or np.all(np.diff(line) < 0))
+
     if min(values.shape) < 3:
         return values
-    corner = int(np.isnan(values[0, 0]))
-    top = counts(values[0, corner:], values[1, corner:]) or counts(values[0, 1:], values[1, 1:])
-    left = counts(values[int(top) :, 0], values[int(top) :, 1]) or (top and bool(corner))
+    if np.isnan(values[0, 0]):
+        top = left = runs_one_way(values[0, 1:]) and runs_one_way(values[1:, 0])
+    else:
+        top = counts(values[0], values[1])
+        left = counts(values[int(top) :, 0], values[int(top) :, 1])
     if top or left:
         report.note("A first row or column that only numbers the others was left out.")
     return values[int(top) :, int(left) :]

@@ -120,7 +120,9 @@ def _lay_out(
 ) -> Layout:
     shape, axes = variable.shape, variable.axes
     if axes:
-        frame_axis = choose_frame_axis(name, shape, axes, request, report, merged=False)
+        # Channels here are colours or frames, so splitting must not change the guess.
+        guessing = replace(request, split=request.split and "C" not in axes)
+        frame_axis = choose_frame_axis(name, shape, axes, guessing, report, merged=False)
     else:
         eight_bit = native(variable.dtype) == np.uint8
         axes, frame_axis = name_axes(

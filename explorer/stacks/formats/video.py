@@ -92,6 +92,8 @@ def _open(source: Source, what: str) -> Iterator[tuple[Any, Any]]:
         ):
             cover = av.stream.Disposition.attached_pic
             films = [s for s in container.streams.video if not s.disposition & cover]
+            if not (films or container.streams.audio):
+                raise _damaged(source.name, "it lists neither pictures nor sound")
             if not films:
                 raise NoPicturesError(source.name, "no images were found in it", "Give a video")
             best = container.streams.best("video")

@@ -91,7 +91,8 @@ def survey_mrc(source: Source, request: Request, report: Report) -> Survey:
         head = stream.read(_MRC_BYTES)
     # Old files have no usable mark of their byte order, but a mode is small in only one of the two.
     orders = [
-        np.frombuffer(head, layout.newbyteorder(order)).view(np.recarray)[0] for order in "<>"
+        np.frombuffer(head, layout.newbyteorder(order)).reshape(()).view(np.recarray)
+        for order in "<>"
     ]
     header = min(orders, key=lambda h: (abs(int(h.mode)), abs(int(h.nx)) + abs(int(h.mapc))))
     try:

@@ -1,6 +1,7 @@
 """.npy and FITS, which hold any number in any axes."""
 
 import re
+from types import SimpleNamespace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -42,7 +43,9 @@ def write_fits(stream: BinaryIO, job: Job) -> None:
     if _is_whole(job) and job.metadata.no_data is not None:
         unit.header["BLANK"] = int(job.metadata.no_data) - unit.header.get("BZERO", 0)
     units = [fits.PrimaryHDU(header=each) for each in primary]
-    fits.HDUList([*units, unit]).writeto(stream, output_verify="silentfix+ignore")
+    # astropy refuses a file that was opened for reading too, but not a mere thing to write to.
+    sink = SimpleNamespace(write=stream.write, flush=stream.flush, tell=stream.tell)
+    fits.HDUList([*units, unit]).writeto(sink, output_verify="silentfix+ignore")
 
 
 def _is_whole(job: Job) -> bool:

@@ -120,13 +120,10 @@ def _imagej_options(job: Job, axes: str, names: object) -> dict[str, Any]:
         options |= tiff_tags.resolution(
             (1 / calibration.pixel[0], 1 / calibration.pixel[1]), "NONE"
         )
-    if display.table is not None and _keeps_table(job):
-        # Only an 8-bit page can be a palette; ImageJ finds the table on any other all the same.
-        options |= {"colormap": display.table} | (
-            {"photometric": "palette"} if job.frames.dtype == np.uint8 else {}
-        )
-    elif display.inverted and not job.colour:
+    if display.inverted and not job.colour:
         options["photometric"] = "miniswhite"
+    if display.table is not None and _keeps_table(job):
+        options["colormap"] = display.table
     return options | {"metadata": {key: v for key, v in entries.items() if v is not None}}
 
 
