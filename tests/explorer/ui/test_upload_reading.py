@@ -101,6 +101,7 @@ def test_a_range_and_step_can_be_chosen_and_taken_back(app, send_from_disk):
         assert np.array_equal(frames, CLIP[2:20:4])
     assert [box.value for box in app.number_input] == [2, 19, 4]
     assert pick(app, 30, 40, 1) is upload and "none of its 25 frames" in app.error[0].value
+    control(app, "Dismiss").click().run()
     assert pick(app, 0, 24, 1).read_options == {}
 
 
