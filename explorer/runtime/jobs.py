@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from enum import Enum, auto
 from typing import Any, Generic, TypeVar
 
-from explorer.runtime.messages import without_paths
+from explorer.stacks.messages import without_paths
 
 T = TypeVar("T")
 

@@ -47,6 +47,9 @@ class Upload:
     @property
     def has_other_parts(self) -> bool:
         """Whether the files hold channels or planes that could be read beside or instead."""
+        # With no time axis the channels are read as frames, unless they are split.
+        if self.loaded.metadata.axes.letter == "C" and "frame_axis" not in self.read_options:
+            return True
         return any(choice.keyword in _PART_KEYWORDS for choice in self.loaded.choices)
 
     def arguments(self, *, every_part: bool = False) -> list[str]:

@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from explorer.runtime.messages import without_paths
 from explorer.runtime.upload import Upload
 from explorer.runtime.upload_desk import Failure, UnfinishedError, UploadDesk
 from explorer.runtime.upload_room import NoRoomError
 from explorer.stacks import MixedSizesError, TooLargeError
+from explorer.stacks.messages import without_paths
 from explorer.ui.text import markdown_text
 from explorer.ui.upload_controls import (
     choice_boxes,
@@ -35,13 +35,14 @@ def explain(desk: UploadDesk, failure: Failure) -> None:
         text += "\n\nThe stack that you loaded before is still in use."
     (st.warning if mixed or stopped else st.error)(text)
     choice_boxes(desk, failure.reading, failure.guesses, failed=True)
+    if isinstance(error, TooLargeError):
+        with st.container(horizontal=True, gap="xsmall"):
+            range_buttons(desk, error.suggestions, error.count)
     if failure.reading.files and (wants_range or may_pass):
         range_form(desk, failure.reading, None, failed=True)
     with st.container(horizontal=True, gap="xsmall"):
         if mixed:
             fit_buttons(desk)
-        if isinstance(error, TooLargeError):
-            range_buttons(desk, error.suggestions, error.count)
         if may_pass and failure.reading.files:
             st.button("Try again", help="Read the same files again.", on_click=desk.retry)
         elif failure.reading.without(error.name) is not None:

@@ -83,11 +83,11 @@ def range_form(desk: UploadDesk, reading: Reading, count: int | None, *, failed:
         desk.answer("frames", None if chosen == "0:" else chosen, failed=failed)
 
     with st.form(key, border=False):
-        for column, label in zip(st.columns(3, gap="xsmall", wrap=False), boxes, strict=True):
-            least, shown, about = boxes[label]
-            column.number_input(
-                label, least, value=shown, placeholder="end", help=about, key=f"{key}-{label}"
-            )
+        with st.container(key=f"{key}-boxes", horizontal=True, gap="xsmall", wrap=False):
+            for label, (least, shown, about) in boxes.items():
+                st.number_input(
+                    label, least, value=shown, placeholder="end", help=about, key=f"{key}-{label}"
+                )
         st.form_submit_button(
             "Read these frames", help="Read the files again, for only these.", on_click=request
         )

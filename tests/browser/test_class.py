@@ -52,6 +52,12 @@ def test_an_upload_is_freed_after_its_visitor_leaves(browser, tmp_path):
     options = ["--server.port", str(port), "--server.disconnectedSessionTTL", "1"]
     with driving.serving([*command, *options], port, stdout=subprocess.DEVNULL) as (url, server):
         page = driving.open_page(browser, f"{url}/?data=upload")
+        # A visitor who was away for longer than the server waits is told so.
+        driving.drop_connection(page, seconds=2)
+        for _ in range(2):
+            page.get_by_text("Choose a whole folder").click()
+            driving.settle(page)
+        assert page.get_by_text("The connection was down too long").count() == 1
         page.locator("input[type=file]").set_input_files(tmp_path / "big.npy")
         page.get_by_text("no errors are scored").wait_for()
         loaded = megabytes(server)

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 from explorer.ui.pages import PAGES
 from tests.browser import driving
+from tests.browser.accessibility import violations
 
 ROOT = Path(__file__).parents[2]
 
@@ -72,6 +73,7 @@ def test_the_command_serves_every_page_and_ends_cleanly(browser, installed):
         for name in PAGES:
             go_to(page, name)
             check(page)
+            assert violations(page) == [], name
         page.goto(f"{url}/?frames=80&signal=0&time_limit=120")
         page.get_by_role("button", name="Stop").wait_for()
         process.send_signal(signal.SIGINT)

@@ -5,6 +5,7 @@ import requests
 from playwright.sync_api import expect
 
 from explorer.stacks import read_stack
+from tests.browser.accessibility import violations
 from tests.browser.driving import drop_connection, settle
 from tests.browser.test_class import eventually
 
@@ -38,6 +39,7 @@ def test_a_cleaning_outlives_its_connection_and_its_download_does_not_outlive_th
     drop_connection(page, seconds=8)
     page.get_by_text("Choose a whole folder").click()
     settle(page)
+    assert violations(page) == []
     questions = []
     page.on("dialog", lambda dialog: (questions.append(dialog.type), dialog.dismiss()))
     with page.expect_download() as download:

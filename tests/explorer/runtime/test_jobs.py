@@ -80,3 +80,22 @@ def test_failures_become_messages_and_free_the_lane():
     last = Job(3, endless, lanes)
     assert last.place == 0
     last.cancel()
+
+
+def test_an_error_shows_no_folder_of_the_server(tmp_path):
+    def work(report):
+        raise ValueError(f"cannot map {tmp_path / 'scratch.bin'}")
+
+    job = Job("key", work, Lanes())
+    assert job.wait(20) and job.error == "cannot map scratch.bin"
+
+
+def test_pooled_work_waits_for_a_lane_and_can_be_stopped_there():
+    lanes, turns = Lanes(jobs=1), []
+    hog = Job("hog", endless, lanes)
+    patient, stopped = (Job(key, turns.append, lanes, pooled=True) for key in range(2))
+    assert Job("short", lambda report: 7, lanes).wait(20) and turns == []
+    stopped.stop()
+    assert stopped.wait(20) and not patient.finished
+    hog.cancel()
+    assert patient.wait(20)

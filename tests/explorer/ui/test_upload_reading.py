@@ -140,6 +140,7 @@ def test_every_channel_and_plane_can_still_be_read(app, send_from_disk):
     assert len(whole.parts) == 8
     for frames in (whole.frames, by_command(upload.arguments(every_part=True), split=True)):
         assert np.array_equal(frames.reshape(block[1:4].shape), block[1:4])
+    assert send(app, {"a.tif": tiff(block[0, 0], imagej=True, metadata={"axes": "CYX"})}).has_other_parts
     assert not send(app, {"a.png": picture(noise(5, 6, 3))}).has_other_parts
 
 

@@ -1,7 +1,6 @@
 import pytest
 
-from explorer.runtime.jobs import Job, Lanes
-from explorer.runtime.messages import without_paths
+from explorer.stacks.messages import without_paths
 
 
 @pytest.mark.parametrize(
@@ -34,11 +33,3 @@ def test_the_folders_go(text, shown):
 )
 def test_other_slashes_stay(text):
     assert without_paths(text) == text
-
-
-def test_a_jobs_error_shows_no_folder(tmp_path):
-    def work(report):
-        raise ValueError(f"cannot map {tmp_path / 'scratch.bin'}")
-
-    job = Job("key", work, Lanes())
-    assert job.wait(20) and job.error == "cannot map scratch.bin"

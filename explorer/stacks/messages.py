@@ -1,4 +1,4 @@
-"""Keeps the server's folders out of what a visitor reads."""
+"""Keeps this machine's folders out of a message, which a visitor to the app may read."""
 
 import re
 
