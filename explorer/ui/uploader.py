@@ -43,12 +43,14 @@ def upload_panel(*, working_size: bool = True) -> Upload | None:
     # One container, so that the page's controls below keep their places as this one grows.
     with st.container(key="upload-panel", gap="xsmall"):
         _picker(desk)
-        if not _catch_up(desk):
+        if _catch_up(desk):
+            if desk.failure is not None:
+                explain(desk, desk.failure)
+            if desk.upload is not None:
+                describe(desk, desk.upload, working_size)
+        else:
+            # Alone, as the last upload's controls would drop the files that are being read.
             show_progress(_SLOT, lambda done: st.progress(done, f"{done:.0%} read"))
-        if desk.failure is not None:
-            explain(desk, desk.failure)
-        if desk.upload is not None:
-            describe(desk, desk.upload, working_size)
     return _in_use(desk)
 
 

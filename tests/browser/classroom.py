@@ -12,6 +12,7 @@ from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.frames import CloseCode
 from websockets.sync.client import connect
 
 from explorer.ui.pages import PAGES
@@ -25,6 +26,7 @@ class Visitor:
         address = url.replace("http", "ws") + "/_stcore/stream"
         connection = connect(address, subprotocols=["streamlit"], max_size=None, proxy=None)
         self.socket = cleanup.enter_context(connection)
+        cleanup.callback(self.socket.close, CloseCode.GOING_AWAY)
         self.url, self.errors, self.waits, self.elements = url, [], [], []
 
     def open(self, page, query="", widgets=()):
