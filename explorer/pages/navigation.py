@@ -1,4 +1,4 @@
-"""The script that Streamlit runs for each interaction: the frame around the five pages."""
+"""The script that Streamlit runs for each interaction: the frame around the pages."""
 
 import streamlit as st
 

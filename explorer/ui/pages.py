@@ -21,6 +21,7 @@ PAGES = {
     "denoise": _Entry("Denoise", "auto_fix_high", "Can it clean my images?"),
     "study": _Entry("Study", "monitoring", "Does the paper's claim hold over many draws?"),
     "learn": _Entry("Learn", "school", "How does it all work?"),
+    "arrangements": _Entry("Arrangements", "tag", "How many regions do hyperplanes make?"),
 }
 
 

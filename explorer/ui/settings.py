@@ -6,8 +6,8 @@ URL can ask for nothing that the control could not.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -93,6 +93,27 @@ class Text(Setting[str]):
         return text if len(text) <= self.max_length else self.default
 
 
+@dataclass(frozen=True, eq=False)
+class Verbatim(Setting[str]):
+    """Text that is passed on whole, so that its reader can say what is wrong with it."""
+
+    def parse(self, text: str) -> str:
+        return text
+
+
 def query(values: Mapping[Setting[Any], Any]) -> dict[str, str]:
     """Return the URL parameters that give settings these values."""
     return {setting.key: setting.format(value) for setting, value in values.items()}
+
+
+def from_query(settings: Iterable[Setting[Any]], parameters: Mapping[str, str]) -> dict[str, Any]:
+    """Return the value that URL parameters give each of these settings, by its key."""
+    return {
+        each.key: each.parse(parameters[each.key]) if each.key in parameters else each.default
+        for each in settings
+    }
+
+
+def described(settings: Iterable[Setting[Any]]) -> dict[str, dict[str, Any]]:
+    """Return what a picture needs in order to draw these settings' controls itself."""
+    return {each.key: asdict(each) for each in settings}

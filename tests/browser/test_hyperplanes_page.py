@@ -13,7 +13,7 @@ from explorer.pages.hyperplanes.figures.zonotope import vertices
 from explorer.pages.hyperplanes.model import settings
 from explorer.pages.hyperplanes.model.presets import PRESETS
 from explorer.pages.hyperplanes.model.scene import scene_of_normals
-from explorer.pages.hyperplanes.model.wording import code, symbols
+from explorer.ui.planes import code, symbols
 from tests.browser.driving import PHONE, SOME_FRAMES, centre, open_page, settle
 
 NORMALS = PRESETS["paper"].normals
@@ -197,3 +197,37 @@ def test_a_tap_on_a_phone_selects_a_cell_that_is_pulled_apart(visit):
     for index, pixel in pixels.items():
         page.touchscreen.tap(*pixel)
         expect_selected(page, index)
+
+
+def handle_pixel(page, plane):
+    """Return the end of the plane's rim at which its number is drawn."""
+    matrix, box = transform(page), page.locator(".stage").bounding_box()
+    end = np.cross(-matrix[2, :3], NORMALS[plane])
+    x, y, _, w = matrix @ [*1.27 * end / np.linalg.norm(end), 1]
+    return box["x"] + (1 + x / w) / 2 * box["width"], box["y"] + (1 - y / w) / 2 * box["height"]
+
+
+def test_the_poset_unfolds_and_a_plane_is_dragged_by_its_number(visit):
+    page = visit("/hyperplanes")
+    unfold = page.get_by_role("button", name="Show the intersection poset")
+    assert unfold.bounding_box()["y"] > 715
+    unfold.click()
+    expect(page.locator(".polynomial")).to_have_text("χ(t) = t³ − 4t² + 6t − 3")
+    page.locator(".poset [data-pick='1-2']").click()
+    expect_in_url(page, "flat=1-2")
+    settle(page)
+    page.mouse.click(*handle_pixel(page, 1))
+    expect(page.locator(".poset [aria-current=true]")).to_have_attribute("data-pick", "2")
+
+    camera, (x, y) = transform(page), handle_pixel(page, 1)
+    drag(page, (x, y), (25, 50))
+    expect_in_url(page, "planes=v1")
+    settle(page)
+    moved = settings.decode(parse_qs(urlsplit(page.url).query)["planes"][0])
+    assert np.isclose(moved, NORMALS).all(axis=1).tolist() == [True, False, True, True]
+    assert np.allclose(transform(page), camera, atol=1e-4)
+    # The plane now holds the spoke from the picture's middle to the pointer.
+    middle = centre(page.locator(".stage"))
+    right, up = (row / np.linalg.norm(row) for row in camera[:2, :3])
+    spoke = (x + 25 - middle[0]) * right - (y + 50 - middle[1]) * up
+    assert abs(moved[1] @ spoke) < 0.04 * np.linalg.norm(moved[1]) * np.linalg.norm(spoke)

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from explorer.pages.hyperplanes.figures.counting import counting_figure
-from explorer.pages.hyperplanes.model import account, settings, wording
+from explorer.pages.hyperplanes.model import account, settings
 from explorer.pages.hyperplanes.model.scene import MOST_PLANES, Scene
 from explorer.pages.hyperplanes.widgets.source import load, source_controls, story, upload_controls
 from explorer.pages.hyperplanes.widgets.workbench import workbench
@@ -28,13 +28,16 @@ def show() -> None:
     with look_slot:
         look = _look_controls(scene)
     workbench(scene, model, look, editable=source.upload is None)
-    left, right = st.columns(2, gap="large")
-    with left:
-        _count(scene)
-    with right:
-        _decomposition(scene, story(source, scene))
+    sections = account.sections(scene, story(source, scene))
+    for column, section in zip(st.columns(len(sections), gap="large"), sections, strict=True):
+        with column:
+            st.subheader(section.title, anchor=False)
+            st.markdown(section.opening)
+            st.latex(section.formula)
+            st.markdown(section.closing)
     _growth(scene)
     link("learn", "Learn it step by step")
+    link("arrangements", "Take a first course on arrangements")
 
 
 def _look_controls(scene: Scene) -> dict[str, Any]:
@@ -46,25 +49,8 @@ def _look_controls(scene: Scene) -> dict[str, Any]:
     }
 
 
-def _count(scene: Scene) -> None:
-    st.subheader("How many cells?", anchor=False)
-    st.markdown(
-        "A cell holds the points c that give one sign vector, b = sgn(Wᵀc). If any ρ of the N "
-        "normals are independent, which is *general position*, the number of cells is"
-    )
-    st.latex(wording.formula(scene.geometry))
-    st.markdown(wording.shortfall(scene.geometry))
-
-
-def _decomposition(scene: Scene, stack: str) -> None:
-    st.subheader("Why does the best cell solve it?", anchor=False)
-    st.markdown(f"{stack} With the frames as the columns of Y = QSW, any unit u and v give")
-    st.latex(r"u^\top X_i\,v = w_i^\top p, \qquad p = SQ^\top(v \otimes u).")
-    st.markdown(f"So the best signs are those of some cell. {account.verdict(scene)}")
-
-
 def _growth(scene: Scene) -> None:
-    st.subheader("Cells grow slowly, and sign vectors double", anchor=False)
+    st.subheader(account.GROWTH_TITLE, anchor=False)
     words, picture = st.columns([1, 2], gap="large")
     with words:
         rank = controls.slider(settings.RANK)

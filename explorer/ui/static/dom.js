@@ -12,3 +12,20 @@ export function button(label, title, onclick) {
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 export const themeValue = (element, name) => getComputedStyle(element).getPropertyValue(name).trim();
+
+export function save(name, blob) {
+  const link = make("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+const styles = {};
+
+export function loadStyles(...names) {
+  const load = (name) =>
+    new Promise((onload) => {
+      const href = new URL(name, import.meta.url).href;
+      document.head.append(make("link", { rel: "stylesheet", href, onload, onerror: onload }));
+    });
+  return Promise.all(names.map((name) => (styles[name] ??= load(name))));
+}

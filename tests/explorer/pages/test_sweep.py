@@ -13,7 +13,7 @@ from explorer.runtime.upload import make_upload
 from explorer.stacks import read_stack, write_stack
 from explorer.ui import uploader
 from explorer.ui.pages import PAGES
-from explorer.ui.settings import Choice, Number, Several, Switch, Text
+from explorer.ui.settings import Choice, Number, Several, Switch, Text, Verbatim
 from tests.explorer.running import run_page, stop
 from tests.released.surface import RELEASE, url_parameter
 
@@ -43,7 +43,7 @@ def extremes(setting):
         return [(), tuple(setting.options)]
     if isinstance(setting, Place):
         return [(setting.low, setting.high), (0.0, 0.0)]
-    assert isinstance(setting, Switch | Text)
+    assert isinstance(setting, Switch | Text | Verbatim)
     return [not setting.default] if isinstance(setting, Switch) else ["0", "?"]
 
 

@@ -7,25 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.pages.hyperplanes.model.presets import Floats
+from explorer.ui.planes import rounded
 from explorer.ui.style import Figure
 
 Trace = dict[str, Any]
 
-# Planes also carry their number, so colour is never the only cue. None is a blue of the ramp.
-_PLANE_COLOURS = (
-    "#00b8d4",
-    "#ff8a1f",
-    "#f0468c",
-    "#3dbb4e",
-    "#a66bff",
-    "#d9b100",
-    "#ef4b3c",
-    "#12a594",
-    "#c77d4f",
-    "#d65fd6",
-    "#8fae1b",
-    "#7d8cff",
-)
 # Lightness rises all the way, so the order of scores survives any colour blindness. Only the
 # very top is gold, which sets the best cells apart.
 SCORE_RAMP = (
@@ -35,10 +21,6 @@ SCORE_RAMP = (
 CHEQUER = ("#dcecff", "#4377d6")
 # Nothing is drawn further out than this, however far the cells are pulled apart.
 REACH = 2.5
-
-
-def plane_colour(index: int) -> str:
-    return _PLANE_COLOURS[index % len(_PLANE_COLOURS)]
 
 
 def channels(colours: Iterable[str]) -> Floats:
@@ -69,11 +51,6 @@ def unit(vectors: Floats) -> Floats:
     peaks = np.abs(vectors).max(axis=-1, keepdims=True)
     scaled = vectors / np.where(peaks > 0, peaks, 1)
     return in_space(scaled / np.maximum(1, np.linalg.norm(scaled, axis=-1, keepdims=True)))
-
-
-def rounded(values: ArrayLike) -> Any:
-    """Return lists with as many digits as a screen can show."""
-    return np.round(np.asarray(values, dtype=np.float64), 4).tolist()
 
 
 def mesh(points: Floats, triangles: ArrayLike, **options: Any) -> Trace:

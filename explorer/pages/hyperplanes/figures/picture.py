@@ -9,8 +9,6 @@ import numpy as np
 from explorer.pages.hyperplanes.figures.paint import (
     CHEQUER,
     SCORE_RAMP,
-    plane_colour,
-    rounded,
     score_colours,
     unit,
 )
@@ -19,6 +17,7 @@ from explorer.pages.hyperplanes.figures.zonotope import vertices, zonotope_figur
 from explorer.pages.hyperplanes.model import account, wording
 from explorer.pages.hyperplanes.model.scene import Scene
 from explorer.pages.hyperplanes.model.walk import walk
+from explorer.ui.planes import code, plane_colour, rounded
 from solver.arrangement import most_cells
 
 
@@ -53,7 +52,7 @@ def picture(scene: Scene) -> dict[str, Any]:
         "ramp": SCORE_RAMP,
         "best": scene.best,
         "winners": scene.winners,
-        "returned": wording.code(scene.result.signs.tolist()),
+        "returned": code(scene.result.signs.tolist()),
         "objective": scene.result.objective,
         "point": rounded(unit(scene.point)) if shape.planes else None,
         "approximate": scene.kept is not None,
@@ -76,7 +75,7 @@ def _cells(scene: Scene) -> list[dict[str, Any]]:
     parities = np.sum(shape.signs[:, [group[0] for group in shape.planes]] < 0, axis=1) % 2
     return [
         {
-            "code": wording.code(shape.signs[index].tolist()),
+            "code": code(shape.signs[index].tolist()),
             "centre": centres[index],
             "vertex": corners[index],
             "share": cell.size / (2 * math.pi * (scene.dimension - 1)),

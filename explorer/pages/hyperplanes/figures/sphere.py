@@ -14,11 +14,11 @@ from explorer.pages.hyperplanes.figures.paint import (
     figure_3d,
     in_space,
     mesh,
-    plane_colour,
     strokes,
     unit,
 )
 from explorer.pages.hyperplanes.model.presets import Floats
+from explorer.ui.planes import plane_colour
 from explorer.ui.style import MUTED, Figure
 from solver.arrangement import Geometry
 

@@ -6,10 +6,10 @@ from explorer.pages.hyperplanes.figures.paint import (
     figure_3d,
     in_space,
     mesh,
-    plane_colour,
     strokes,
 )
 from explorer.pages.hyperplanes.model.presets import Floats
+from explorer.ui.planes import plane_colour
 from explorer.ui.style import Figure
 from solver.arrangement import Geometry
 

@@ -1,13 +1,45 @@
 """The account of a scene: its stack, its optimum, and its cells as a table."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from explorer.pages.hyperplanes.model.counting import break_even, counts
 from explorer.pages.hyperplanes.model.scene import Scene
-from explorer.pages.hyperplanes.model.wording import counted, headline, in_prose
+from explorer.pages.hyperplanes.model.wording import formula, headline, in_prose, shortfall
+from explorer.ui.planes import counted
 from explorer.ui.text import csv_bytes
+
+GROWTH_TITLE = "Cells grow slowly, and sign vectors double"
+
+
+class Section(NamedTuple):
+    """A formula in TeX, between two paragraphs of Markdown."""
+
+    title: str
+    opening: str
+    formula: str
+    closing: str
+
+
+def sections(scene: Scene, stack: str) -> tuple[Section, Section]:
+    """Return the reading under the picture. `stack` is the scene's `stack_story`."""
+    return (
+        Section(
+            "How many cells?",
+            "A cell holds the points c that give one sign vector, b = sgn(Wᵀc). If any ρ of the N "
+            "normals are independent, which is *general position*, the number of cells is",
+            formula(scene.geometry),
+            shortfall(scene.geometry),
+        ),
+        Section(
+            "Why does the best cell solve it?",
+            f"{stack} With the frames as the columns of Y = QSW, any unit u and v give",
+            r"u^\top X_i\,v = w_i^\top p, \qquad p = SQ^\top(v \otimes u).",
+            f"So the best signs are those of some cell. {verdict(scene)}",
+        ),
+    )
 
 
 def summary(scene: Scene) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 from explorer.pages.hyperplanes.model import wording
 from explorer.pages.hyperplanes.model.presets import PRESETS, Floats, random_normals
 from explorer.pages.hyperplanes.model.scene import MOST_PLANES
-from explorer.ui.settings import Choice, Number, Setting, Several, Text
+from explorer.ui.poset import FLAT
+from explorer.ui.settings import Choice, Number, Setting, Several, Text, Verbatim
 from solver.arrangement import Geometry
 
 LARGEST_ENTRY = 1e6
@@ -52,21 +53,13 @@ def checked(rows: Any) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class _Verbatim(Setting[str]):
-    """Text that is passed on whole, so that its reader can say what is wrong with it."""
-
-    def parse(self, text: str) -> str:
-        return text
-
-
-@dataclass(frozen=True, eq=False)
 class _Source(Choice):
     def parse(self, text: str) -> str:
         return text if text in self.options else "custom"
 
 
 # One parameter holds a name or the normals, so that an edit is one step in the browser's history.
-PLANES = _Verbatim("planes", "Arrangement", "Start from an example, then edit its planes.", "paper")
+PLANES = Verbatim("planes", "Arrangement", "Start from an example, then edit its planes.", "paper")
 COUNT = Number("n", "Planes, N", "How many planes to draw at random.", 8, 1, MOST_PLANES, 1)
 SEED = Number("seed", "Seed", "The same seed gives the same planes.", 1, 0, 999_999, 1)
 FIRST = Number(
@@ -105,12 +98,12 @@ PANEL = Choice(
     "Panel",
     "List the cells, edit the planes, or step through the search.",
     "cells",
-    {"cells": "Cell table", "planes": "Edit planes", "walk": "Algorithm 2"},
+    {"cells": "Cell table", "planes": "Edit planes", "walk": "Algorithm 2", "poset": "Poset"},
 )
 STEP = Number("step", "Step", "How far Algorithm 2 has come.", 0, 0, MOST_PLANES**2, 1)
 
 # These have their controls inside the picture.
-IN_PICTURE: tuple[Setting[Any], ...] = (CELL, APART, VIEW, PANEL, STEP)
+IN_PICTURE: tuple[Setting[Any], ...] = (CELL, APART, VIEW, PANEL, STEP, FLAT)
 
 
 def source_setting(planes: str, *, has_upload: bool) -> Choice:

@@ -2,18 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from explorer.ui.planes import SUBSCRIPTS, code, counted, listed, symbols
 from solver.arrangement import Geometry, most_cells
 
 # Up to this many planes, the table lists all 2^N sign vectors.
 MOST_FULLY_LISTED = 6
 _MOST_NAMED_LINES = 40
 _WORD_JOINER = "\u2060"
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Euler(NamedTuple):
@@ -24,15 +24,6 @@ class Euler(NamedTuple):
 
 def noun(shape: Geometry) -> str:
     return "plane" if shape.normals.shape[1] == 3 else "line"
-
-
-def code(signs: Iterable[int]) -> str:
-    """Return a sign vector as a link holds it: a URL would turn a + into a space."""
-    return "".join("p" if sign > 0 else "m" for sign in signs)
-
-
-def symbols(signs: Iterable[int]) -> str:
-    return "".join("+" if sign > 0 else "−" for sign in signs)
 
 
 def in_prose(signs: Iterable[int]) -> str:
@@ -76,7 +67,7 @@ def notes(shape: Geometry) -> list[str]:
         for index in _zeros(shape)
     ]
     found += [
-        f"Normals {_listed(group)} are parallel, so they make one {word}, and their signs "
+        f"Normals {listed(group)} are parallel, so they make one {word}, and their signs "
         "always flip together."
         for group in shape.planes
         if len(group) > 1
@@ -86,9 +77,9 @@ def notes(shape: Geometry) -> list[str]:
         groups = list(members)
         lost = counted((size - 1) * (size - 2), "cell")
         if len(groups) == 1:
-            found.append(f"Planes {_listed(groups[0])} share a line, which costs {lost}.")
+            found.append(f"Planes {listed(groups[0])} share a line, which costs {lost}.")
         else:
-            named = "; ".join(map(_listed, groups[:_MOST_NAMED_LINES]))
+            named = "; ".join(map(listed, groups[:_MOST_NAMED_LINES]))
             more = "; and more" if len(groups) > _MOST_NAMED_LINES else ""
             found.append(
                 f"{len(groups)} lines are each shared by {size} planes, and cost {lost} each: "
@@ -142,7 +133,7 @@ def missing(shape: Geometry) -> dict[str, str]:
 
 def _reason(weights: list[float]) -> str:
     used = {index: weight for index, weight in enumerate(weights) if weight}
-    names = [f"w{index + 1}".translate(_SUBSCRIPTS) for index in used]
+    names = [f"w{index + 1}".translate(SUBSCRIPTS) for index in used]
     if len(used) == 1:
         return f"{names[0]} = 0, and the sign of zero is written as +."
     terms = "".join(
@@ -179,14 +170,14 @@ def _first_cause(shape: Geometry) -> str:
         return f"normal {zeros[0] + 1} is zero, and makes no {noun(shape)}"
     for group in shape.planes:
         if len(group) > 1:
-            return f"normals {_listed(group[:2])} make the same {noun(shape)}"
+            return f"normals {listed(group[:2])} make the same {noun(shape)}"
     crowded = _crowded(shape)
     if not crowded:
         return "some cells are too thin to tell from rounding error"
     if len(crowded) > 1:
         return f"{len(crowded)} lines are each shared by three planes or more"
     everyone = len(crowded[0]) == len(shape.normals) > 3
-    return "they all share a line" if everyone else f"planes {_listed(crowded[0])} share a line"
+    return "they all share a line" if everyone else f"planes {listed(crowded[0])} share a line"
 
 
 def _zeros(shape: Geometry) -> list[int]:
@@ -195,12 +186,3 @@ def _zeros(shape: Geometry) -> list[int]:
 
 def _crowded(shape: Geometry) -> list[tuple[int, ...]]:
     return [verge.planes for verge in shape.verges if len(verge.planes) > 2]
-
-
-def _listed(indices: Sequence[int]) -> str:
-    *others, last = (str(index + 1) for index in indices)
-    return f"{', '.join(others)} and {last}"
-
-
-def counted(count: int, word: str) -> str:
-    return f"{count:,} {word}{'' if count == 1 else 's'}"

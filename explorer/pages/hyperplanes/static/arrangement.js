@@ -1,23 +1,14 @@
 // An arrangement to turn, click and edit: one or two 3D pictures, and the panels beside them.
 import { Camera, times } from "./arrangement_camera.js";
 import { Card, Table } from "./arrangement_cells.js";
-import { Editor } from "./arrangement_editor.js";
-import { html, png, save } from "./arrangement_files.js";
+import { Editor, aimed } from "./arrangement_editor.js";
+import { html, png } from "./arrangement_files.js";
 import { Link, follow } from "./arrangement_link.js";
 import { figures } from "./arrangement_marks.js";
+import { PosetPanel } from "./arrangement_poset.js";
 import { Stage } from "./arrangement_stage.js";
 import { Walk, lastStep, walkLook } from "./arrangement_walk.js";
-import { button, make, themeValue } from "./dom.js";
-
-let styled;
-
-function loadStyle() {
-  styled ??= new Promise((onload) => {
-    const href = new URL("arrangement.css", import.meta.url).href;
-    document.head.append(make("link", { rel: "stylesheet", href, onload, onerror: onload }));
-  });
-  return styled;
-}
+import { button, loadStyles, make, save, themeValue } from "./dom.js";
 
 export default class Arrangement {
   constructor(element, send) {
@@ -32,13 +23,14 @@ export default class Arrangement {
       preview: (code) => this.preview(code),
       edit: (normals, live) => this.change({ normals }, live),
       step: (step, live) => this.step(step, live),
+      change: (changes) => this.change(changes),
       redraw: () => this.render(),
     };
-    [this.card, this.table, this.editor, this.walk] = [Card, Table, Editor, Walk].map((Part) => new Part(actions));
+    [this.card, this.table, this.editor, this.walk, this.poset] = [Card, Table, Editor, Walk, PosetPanel].map((Part) => new Part(actions));
   }
 
   async update(data) {
-    if (!data.saved) await loadStyle();
+    if (!data.saved) await loadStyles("arrangement.css", "poset.css");
     const { model, state } = data;
     model.places = new Map(model.cells.map(({ code }, index) => [code, index]));
     const before = this.data;
@@ -74,9 +66,9 @@ export default class Arrangement {
   }
 
   build() {
-    const { controls, height, full, saved } = this.data;
+    const { controls, height, full, saved, editable = !saved, poset } = this.data;
     const choices = (name) => {
-      const options = Object.entries(controls[name].options).filter(([value]) => !(saved && value === "planes"));
+      const options = Object.entries(controls[name].options).filter(([value]) => value !== "poset" && (editable || value !== "planes"));
       const buttons = options.map(([value, label]) => Object.assign(button(label, label, () => this.open(name, value)), { value }));
       for (const each of buttons) each.removeAttribute("title");
       return make("div", { className: "choices", role: "group", ariaLabel: controls[name].label, title: controls[name].help }, ...buttons);
@@ -102,9 +94,14 @@ export default class Arrangement {
     this.root = make("div", { className: full ? "arrangement full" : "arrangement" }, theatre, make("div", { className: "side" }, ...side));
     if (height) this.root.style.setProperty("--height", `${height}px`);
     this.root.onkeydown = (event) => {
-      if (event.key === "Escape") this.change({ cell: "" });
+      if (event.key === "Escape") this.change({ cell: "", flat: "" });
     };
-    this.element.append(make("div", { className: "arrangement-frame" }, this.root));
+    this.unfold = button("Intersection poset", "Show the intersection poset beside the picture", () => {
+      this.open("panel", this.link.state.panel === "poset" ? "cells" : "poset");
+      this.root.scrollIntoView({ block: "end", behavior: "smooth" });
+    });
+    const more = full && (poset || !saved) ? this.unfold : "";
+    this.element.append(make("div", { className: "arrangement-frame" }, this.root, more));
   }
 
   downloads() {
@@ -157,6 +154,19 @@ export default class Arrangement {
     if (model.places.has(code)) this.camera.reveal(model.cells[model.places.get(code)].centre);
   }
 
+  aim(plane, direction, live) {
+    const normals = this.link.state.normals ?? this.data.model.normals;
+    this.editor.current = plane;
+    this.change({ normals: normals.with(plane, aimed(normals, plane, direction, this.data.limits)) }, live);
+  }
+
+  // Selects the flat in which these planes meet, if the poset is open.
+  point(planes) {
+    const flat = this.link.state.panel === "poset" && this.data.poset?.flats.find((each) => planes.every((plane) => each.planes.includes(plane)));
+    if (flat) this.change({ flat: flat.id, cell: "" });
+    return Boolean(flat);
+  }
+
   step(step, live) {
     const { model } = this.data;
     if (live) this.hold({ step });
@@ -167,8 +177,9 @@ export default class Arrangement {
   }
 
   render() {
-    const { model, full, limits } = this.data;
+    const { model, full, limits, saved, poset } = this.data;
     const state = this.link.state;
+    if (this.data.editable === false && state.panel === "planes") state.panel = "cells";
     const position = Math.min(state.step, lastStep(model));
     const editing = full && state.panel === "planes";
     if (editing) this.editor.show(model, state.normals ?? model.normals, limits);
@@ -183,10 +194,12 @@ export default class Arrangement {
       selected: model.places.get(state.cell) ?? null,
       hovered: model.places.get(this.hovered) ?? null,
       moving: this.link.live || "apart" in this.link.held,
+      movable: Boolean(limits) && !saved,
       leader: null,
       starred: state.colour === "score",
       ...(editing && limits && { editing: this.editor.current, stress: [this.editor.current] }),
       ...(full && state.panel === "walk" && { ...walkLook(model, position), colour: "score" }),
+      ...(state.panel === "poset" && poset && this.poset.look(model, poset, state.flat)),
     };
     for (const [name, group] of Object.entries(this.choices)) {
       for (const choice of group.children) choice.ariaPressed = String(choice.value === state[name]);
@@ -196,10 +209,13 @@ export default class Arrangement {
     this.root.dataset.cell = state.cell;
     this.showLegend(model, look);
     if (full) {
-      const parts = { cells: [this.card, this.table], planes: [this.editor], walk: [this.walk] }[state.panel];
+      const flats = poset ? this.poset : { element: this.poset.waiting };
+      const parts = { cells: [this.card, this.table], planes: [this.editor], walk: [this.walk], poset: [flats] }[state.panel];
+      this.unfold.ariaPressed = String(state.panel === "poset");
       if (this.pane.firstChild !== parts[0].element) this.pane.replaceChildren(...parts.map((part) => part.element));
       this.showCounts(model, state.side);
       if (state.panel === "cells") this.table.show(model, look);
+      if (state.panel === "poset" && poset) this.poset.show(model, poset, look, state.flat);
       if (state.panel === "walk") this.walk.show(model, position);
       else this.walk.pause();
     }
@@ -213,7 +229,9 @@ export default class Arrangement {
     const codeOf = (index) => this.data.model.cells[index]?.code ?? "";
     const handlers = {
       hover: (index) => this.preview(codeOf(index)),
-      select: (index) => this.change({ cell: codeOf(index) }),
+      select: (index) => this.change({ cell: codeOf(index), flat: "" }),
+      aim: (plane, direction, live) => this.aim(plane, direction, live),
+      point: (planes) => this.point(planes),
     };
     const old = this.stages;
     old.forEach((stage, kind) => kinds.includes(kind) || stage.destroy());
@@ -250,6 +268,7 @@ export default class Arrangement {
   destroy() {
     this.walk.pause();
     this.link.close();
+    this.poset.destroy();
     cancelAnimationFrame(this.camera.animation);
     this.stages.forEach((stage) => stage.destroy());
   }

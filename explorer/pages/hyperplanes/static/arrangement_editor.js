@@ -23,6 +23,16 @@ export function snapped(normal, others) {
   return verge ? unit(plus(normal, verge, -dot(verge, normal))) : null;
 }
 
+// Returns one of the normals, with its length kept, pointed along a unit vector or snapped near it.
+export function aimed(normals, index, direction, limits) {
+  const old = normals[index];
+  const length = Math.min(Number(Math.hypot(...old).toPrecision(3)) || 1, limits.entry);
+  const special = snapped(direction, normals.toSpliced(index, 1));
+  return (special ?? direction.map((entry) => Number(entry.toFixed(6))))
+    .map((entry) => (special ? entry * length : Number((entry * length).toPrecision(5))))
+    .slice(0, old.length);
+}
+
 export class Editor {
   constructor(actions) {
     this.actions = actions;
@@ -90,8 +100,8 @@ export class Editor {
   advice() {
     const count = this.normals.length;
     if (count >= this.limits.planes) return `The page draws up to ${count} ${this.model.noun}s.`;
-    if (count < this.model.dimension || count > MOST_SNAPPED) return "";
-    return `Move one until a cell vanishes: it snaps onto ${this.model.dimension === 3 ? "a verge of the others" : "another line"}.`;
+    if (count < this.model.dimension || count > MOST_SNAPPED) return "Or drag a number or the arrow in the picture.";
+    return `Drag a number or the arrow in the picture until a cell vanishes: it snaps onto ${this.model.dimension === 3 ? "a verge of the others" : "another line"}.`;
   }
 
   placeSliders() {
@@ -109,11 +119,7 @@ export class Editor {
     const old = this.normals[this.current];
     const [turn, tilt] = this.sliders.map(({ input }, k) => (k < old.length - 1 ? input.value * DEGREE : 0));
     const direction = [Math.cos(tilt) * Math.cos(turn), Math.cos(tilt) * Math.sin(turn), Math.sin(tilt)];
-    const length = Math.min(Number(Math.hypot(...old).toPrecision(3)) || 1, this.limits.entry);
-    const special = snapped(direction, this.normals.toSpliced(this.current, 1));
-    const normal = (special ?? direction.map((entry) => Number(entry.toFixed(6))))
-      .map((entry) => (special ? entry * length : Number((entry * length).toPrecision(5))))
-      .slice(0, old.length);
+    const normal = aimed(this.normals, this.current, direction, this.limits);
     this.tilted = JSON.stringify([this.current, normal]);
     this.actions.edit(this.normals.with(this.current, normal), live);
   }

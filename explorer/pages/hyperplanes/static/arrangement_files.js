@@ -3,12 +3,6 @@ import { make, themeValue } from "./dom.js";
 
 const THEME = ["text-color", "background-color", "secondary-background-color", "border-color", "primary-color", "base-radius"];
 
-export function save(name, blob) {
-  const link = make("a", { href: URL.createObjectURL(blob), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 export async function png(stages, caption, legend) {
   const pictures = await Promise.all(stages.map((stage) => stage.layers()));
   const boxes = stages.map(({ element }) => element.getBoundingClientRect());
@@ -53,7 +47,7 @@ export async function html(data, element) {
     imports[name] = `data:text/javascript;charset=utf-8,${encodeURIComponent(source.replace(relative, "$1"))}`;
     await Promise.all([...source.matchAll(relative)].map(([, other]) => gather(other)));
   };
-  const [plotly, ...styles] = await Promise.all(["plotly.min.js", "app.css", "arrangement.css"].map(read));
+  const [plotly, ...styles] = await Promise.all(["plotly.min.js", "app.css", "arrangement.css", "poset.css"].map(read));
   await gather("arrangement.js");
   const inert = (value) => JSON.stringify(value).replaceAll("<", "\\u003c");
   const theme = THEME.map((name) => `--st-${name}: ${themeValue(element, `--st-${name}`)};`).join(" ");

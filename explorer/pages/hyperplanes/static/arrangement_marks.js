@@ -19,12 +19,15 @@ export function markCells(pen, solids, radius) {
   const solid = look.layers.has("cells");
   const ink = (index) => (solid ? inkOn(solids.colour(index)) : look.text);
 
-  if (look.layers.has("verges")) {
-    for (const { direction } of model.verges) {
+  if (look.layers.has("verges") || (look.flats && model.dimension === 3)) {
+    for (const { direction, planes } of model.verges) {
       for (const end of [times(direction, reach), times(direction, -reach)]) {
         const corner = times(end, 1.005 / reach);
         const point = solids.pull || !solid ? end : corner;
-        if (shows(point)) pen.spot(point, model.verges.length > 30 ? 3 : 5.5, "#ffffff");
+        if (!shows(point)) continue;
+        pen.spot(point, model.verges.length > 30 ? 3 : 5.5, "#ffffff");
+        const [x, y] = pen.project(point);
+        if (look.flats && model.verges.length <= 31) pen.handle("verge", planes, { x, y });
       }
     }
   }
@@ -87,6 +90,10 @@ function markPlanes(pen, solids, reach, shows) {
       const tip = times(normal, reach + 0.03);
       const hollow = solids.open || model.dimension === 2 || !look.layers.has("cells");
       pen.arrow(hollow ? [0, 0, 0] : normal, tip, look.layers.has("cells") ? shows : () => true, colour);
+      if (look.movable && shows(tip)) {
+        const [x, y] = pen.project(tip);
+        pen.handle("tip", [index], { x, y });
+      }
       if (look.layers.has("labels") && (shows(tip) || !look.layers.has("cells"))) {
         pen.label(tip, `w${subscript(index + 1)}`, { ...badge, shifts: AROUND });
       }
@@ -95,7 +102,8 @@ function markPlanes(pen, solids, reach, shows) {
     // The ends of a rim's long axis lie outside the ball's outline, so nothing hides them.
     const across = cross(toward, normal);
     const end = times(Math.hypot(...across) > 1e-3 ? unit(across) : right, reach);
-    [end, times(end, -1)].some((point) => pen.label(point, String(index + 1), badge));
+    const named = [end, times(end, -1)].some((point) => pen.label(point, String(index + 1), badge));
+    if (named && (look.movable || look.flats)) pen.handle("number", [index]);
   });
 }
 

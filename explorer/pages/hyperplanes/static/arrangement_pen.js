@@ -11,7 +11,7 @@ export const inkOn = (hex) => (dot(rgb(hex), [0.299, 0.587, 0.114]) > 135 ? INK 
 
 export class Pen {
   constructor(context, { width, height, scale, axes, font }) {
-    Object.assign(this, { context, width, height, scale, axes, font, taken: [] });
+    Object.assign(this, { context, width, height, scale, axes, font, taken: [], handles: [] });
     Object.assign(context, { lineJoin: "round", lineCap: "round", textAlign: "center", textBaseline: "middle" });
   }
 
@@ -102,6 +102,11 @@ export class Pen {
     if (!spaced) context.fillText(text, x, y + 0.05 * size);
     else [...text].forEach((sign, k) => this.sign(sign, x + pitch * (k + 0.5) - length / 2, y, size, k === stressed));
     return true;
+  }
+
+  // Notes that the pointer can take hold of these planes at a pixel: by default, at the last label.
+  handle(part, planes, { x, y } = this.taken.at(-1)) {
+    this.handles.push({ part, planes, x, y });
   }
 
   // Signs are ruled, because a font's + and − are too thin to read across a room.

@@ -1,5 +1,6 @@
 // One 3D picture, of the cells or of the zonotope: a Plotly scene, with a canvas of marks over it.
 import { listen, plus, times } from "./arrangement_camera.js";
+import { grabHandles, handleAt } from "./arrangement_handles.js";
 import { markCells, markZonotope, vertexShows } from "./arrangement_marks.js";
 import { Pen } from "./arrangement_pen.js";
 import { Solids } from "./arrangement_solids.js";
@@ -28,15 +29,19 @@ function isEmulated() {
 }
 
 export class Stage {
-  constructor(kind, camera, { hover, select }) {
+  constructor(kind, camera, { hover, select, aim, point }) {
     Object.assign(this, { kind, camera });
     this.plot = make("div", { className: "plot" });
     this.canvas = make("canvas", { className: "marks", tabIndex: 0, role: "img" });
     this.element = make("div", { className: `stage ${kind}` }, this.plot, this.canvas);
     listen(this.canvas, camera, {
-      hover: (position) => hover(position && this.pick(position)),
+      hover: (position) => {
+        this.canvas.classList.toggle("gripping", Boolean(position && handleAt(this, position)));
+        hover(position && this.pick(position));
+      },
       click: (position) => select(this.pick(position)),
     });
+    grabHandles(this, { aim, point, select });
     this.observer = new ResizeObserver(() => this.refresh());
     this.observer.observe(this.element);
   }
@@ -123,7 +128,9 @@ export class Stage {
     const context = canvas.getContext("2d", { willReadFrequently: true });
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.clearRect(0, 0, frame.width, frame.height);
-    (this.kind === "cells" ? markCells : markZonotope)(new Pen(context, frame), this.solids, frame.radius);
+    const pen = new Pen(context, frame);
+    (this.kind === "cells" ? markCells : markZonotope)(pen, this.solids, frame.radius);
+    this.handles = pen.handles;
     return canvas;
   }
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import streamlit as st
 
+from explorer.pages.hyperplanes.figures.page import drawn
 from explorer.pages.hyperplanes.figures.picture import picture
 from explorer.pages.hyperplanes.model import settings
 from explorer.pages.hyperplanes.model.account import stack_story
 from explorer.pages.hyperplanes.model.presets import PRESETS
 from explorer.pages.hyperplanes.model.scene import MOST_PLANES, Scene, scene_of_stack
-from explorer.pages.hyperplanes.widgets.viewer import drawn
 from explorer.runtime.jobs import Report
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
+from explorer.ui.poset import FLAT
 from explorer.ui.running import ensure_job, forget_job, watch
 from explorer.ui.text import markdown_text
 from explorer.ui.uploader import upload_panel
@@ -101,4 +102,4 @@ def upload_controls() -> Upload | None:
 
 
 def _start_afresh() -> None:
-    controls.set_values({settings.CELL: "", settings.STEP: 0})
+    controls.set_values({settings.CELL: "", settings.STEP: 0, FLAT: ""})

@@ -1,24 +1,13 @@
 """An arrangement to turn and click, for any page. It touches neither the URL nor the sidebar."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from explorer.pages.hyperplanes.figures.picture import picture
+from explorer.pages.hyperplanes.figures.page import CONTROLS, drawn
 from explorer.pages.hyperplanes.model import settings
-from explorer.pages.hyperplanes.model.scene import Scene, scene_of_normals
 from explorer.ui.component import mount
-
-_CONTROLS = {
-    setting.key: {
-        "label": setting.label,
-        "help": setting.help,
-        "options": getattr(setting, "options", None),
-    }
-    for setting in settings.IN_PICTURE
-}
 
 
 def arrangement_view(
@@ -49,13 +38,6 @@ def arrangement_view(
     mount_picture(model, state, key=key, extras={"height": height})
 
 
-@lru_cache(maxsize=16)
-def drawn(text: str) -> tuple[Scene, dict[str, Any]]:
-    """Return the scene and the picture of encoded normals. They are shared: change neither."""
-    scene = scene_of_normals(settings.decode(text))
-    return scene, picture(scene)
-
-
 def mount_picture(
     model: Mapping[str, Any],
     state: Mapping[str, Any],
@@ -64,5 +46,5 @@ def mount_picture(
     extras: Mapping[str, Any],
     on_event: Callable[[Any], object] | None = None,
 ) -> None:
-    data = {"model": model, "state": state, "controls": _CONTROLS, **extras}
+    data = {"model": model, "state": state, "controls": CONTROLS, **extras}
     mount("arrangement", data, key=key, on_event=on_event)

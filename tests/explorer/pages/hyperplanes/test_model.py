@@ -12,6 +12,7 @@ import pytest
 
 import solver
 from explorer.pages.hyperplanes.figures.counting import counting_figure
+from explorer.pages.hyperplanes.figures.page import stored_page
 from explorer.pages.hyperplanes.figures.picture import picture
 from explorer.pages.hyperplanes.figures.zonotope import faces, vertices
 from explorer.pages.hyperplanes.model import account, settings, wording
@@ -232,3 +233,12 @@ def test_the_chart_of_counts(rank):
     start = break_even(rank) - 1
     assert all(wins[start:])
     assert not wins[start - 1]
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_stored_page_has_a_poset_that_counts_its_cells(name):
+    scene, data = stored_page({"planes": name, "side": "m1", "panel": "poset"})
+    regions, bounded = data["poset"]["counts"]
+    assert regions["value"] == regions["counted"] == len(scene.geometry.cells)
+    assert bounded["value"] == bounded["counted"] == 0
+    assert (data["state"]["side"], data["state"]["panel"]) == ("m1", "poset")

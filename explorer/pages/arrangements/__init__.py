@@ -1,0 +1,1 @@
+"""The Arrangements page: a first course on hyperplane arrangements."""

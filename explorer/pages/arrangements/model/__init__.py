@@ -1,0 +1,1 @@
+"""What the Arrangements page computes and says: its subjects, examples and sentences."""

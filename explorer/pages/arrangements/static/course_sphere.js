@@ -1,0 +1,176 @@
+// Planes through one point, as circles on a sphere. For lines, also the slice that they lie in.
+import { cross, dot, plus, times, unit } from "./arrangement_camera.js";
+import { badge, flatOf, grouped, isStressed, pieceNumber } from "./course_look.js";
+import { symbols } from "./course_parts.js";
+import { Window } from "./course_plane.js";
+import { TurningPicture } from "./course_turning.js";
+import { CHOSEN, disc, label, node, overlay, pair, polygon, polyline, stroke } from "./drawing.js";
+
+const STEP = Math.PI / 45;
+const UP = [0, 0, 1];
+const SLICE_POSE = { azimuth: -1.85, elevation: 0.5, zoom: 1 };
+
+// Returns points along a circle, anticlockwise about its axis.
+function arc(axis, start, length) {
+  const [heading, steps] = [cross(axis, start), Math.max(1, Math.ceil(length / STEP))];
+  return Array.from({ length: steps + 1 }, (_, k) => plus(times(start, Math.cos((k * length) / steps)), heading, Math.sin((k * length) / steps)));
+}
+
+const circle = (axis) => arc(axis, unit(cross(axis, Math.abs(axis[2]) < 0.9 ? UP : [1, 0, 0])), 2 * Math.PI);
+
+function cellsOf({ sphere, regions }) {
+  const byCode = new Map(regions.map((region) => [region.code, region]));
+  return sphere.cells.map((cell) => {
+    const inward = (wall) => times(sphere.units[wall], cell.code[wall] === "p" ? 1 : -1);
+    const edges = cell.walls.map((wall, k) => arc(inward(wall), cell.corners[k], cell.lengths[k]));
+    const { bounded, label: name } = byCode.get(cell.code) ?? {};
+    return { ...cell, edges, bounded, label: name };
+  });
+}
+
+export class SpherePicture extends TurningPicture {
+  constructor(actions) {
+    super("sphere", actions);
+  }
+
+  show(model, look) {
+    const fresh = model.dimension !== this.model?.dimension || (model.source !== this.model.source && !model.source.includes(":"));
+    if (model !== this.model) this.cells = cellsOf(model);
+    Object.assign(this, { model, look, isSlice: model.dimension === 2 });
+    if (fresh) this.camera.pose = this.isSlice ? SLICE_POSE : { ...this.camera.facing(this.subject() ?? [0.5, -0.75, 0.3]), zoom: 1 };
+    this.draw();
+  }
+
+  // Returns the direction of what is selected.
+  subject() {
+    const { selected, flat } = this.look;
+    return this.cells.find(({ code }) => code === selected)?.centre ?? (flat && this.poles(flat)[0]);
+  }
+
+  reveal() {
+    const subject = this.subject();
+    if (subject) this.camera.reveal(subject, this.isSlice ? 0 : 0.45);
+  }
+
+  // Returns where a flat of rank 2 meets the sphere, the nearer place first.
+  poles({ point, direction }) {
+    const pole = direction ?? (this.isSlice && point && unit([...point, this.model.sphere.depth]));
+    return pole ? [pole, times(pole, -1)].sort((a, b) => dot(b, this.camera.axes.toward) - dot(a, this.camera.axes.toward)) : [];
+  }
+
+  // Returns the path of a convex shape's part at the front. A hidden stretch goes round the outline.
+  front(points, closed = true) {
+    const heights = points.map((point) => dot(point, this.toward));
+    if (heights.every((height) => height >= 0)) return points.length ? polygon(points.map(this.project)) : this.outline;
+    const entry = heights.findIndex((height, k) => height > 0 && heights.at(k - 1) <= 0);
+    if (entry < 0) return "";
+    const order = points.map((_, k) => (entry + k) % points.length);
+    const run = order.slice(0, order.findIndex((k) => heights[k] <= 0));
+    const horizon = (inside, outside) => unit(plus(times(points.at(inside), -heights.at(outside)), points.at(outside), heights.at(inside)));
+    const seen = [horizon(entry, entry - 1), ...run.map((k) => points[k]), horizon(run.at(-1), order[run.length])].map(this.project);
+    return closed ? `${polyline(seen)}A${pair([this.scale, this.scale])} 0 0 0 ${pair(seen[0])}Z` : polyline(seen);
+  }
+
+  draw() {
+    const { model, look, isSlice } = this;
+    this.drawing.paint(this.description(), (frame) => {
+      const side = Math.min(frame.width, frame.height);
+      const scale = isSlice ? Math.min(frame.width / 4.1, frame.height / 3.1) : side / 2 - 26;
+      this.aim([frame.width / 2, frame.height / 2 + (isSlice ? 0.42 * scale : 0)], scale);
+      const { right } = this.camera.axes;
+      this.outline = polygon(arc(this.toward, right, 2 * Math.PI).map(this.project));
+      const groups = grouped(model, this.cells, look).map((group) => ({ ...group, d: group.members.map(({ edges }) => this.front(edges.flat())).join("") }));
+      const marked = groups.filter(({ selected, hovered }) => selected || hovered || look.flat?.rank === 0);
+      const stops = [[0.45, 0], [1, 0.3]].map(([offset, opacity]) => node("stop", { offset, "stop-color": "#1c3470", "stop-opacity": opacity }));
+      const units = model.sphere.units.slice(0, look.shown);
+      return [
+        node("defs", {}, node("radialGradient", { id: "course-shade", cx: 0.42, cy: 0.36, r: 0.68 }, stops)),
+        node("g", {}, groups.map(({ d, pick, paint }) => node("path", { d, "data-pick": pick, ...paint }))),
+        overlay(
+          node("path", { d: this.outline, fill: "url(#course-shade)", stroke: "#8591a3" }),
+          marked.map(({ d, selected }) => node("path", { d, fill: CHOSEN, "fill-opacity": selected ? 0.55 : 0.2 })),
+          isSlice && stroke(this.front(circle(UP), false), frame.text, 1.2, { "stroke-dasharray": "5 5", opacity: 0.7 }),
+        ),
+        node("g", {}, units.map((normal, plane) => this.greatCircle(normal, plane))),
+        node("g", {}, this.crossings(frame)),
+        overlay(isSlice ? this.slice(marked, frame) : [groups.map((group) => this.name(group, frame)), this.pieces(groups, frame)]),
+        node("g", {}, isSlice ? [] : this.badges(units, frame)),
+      ];
+    });
+  }
+
+  greatCircle(normal, plane) {
+    const d = this.front(circle(normal), false);
+    const width = (isStressed(this.look, plane) ? 6 : 3) * (this.isSlice ? 0.8 : 1);
+    return node("g", { "data-pick": `flat:${flatOf(this.model, plane).id}` }, stroke(d, "transparent", 9), stroke(d, this.model.planes[plane].colour, width));
+  }
+
+  crossings({ text, paper }) {
+    const { model, look } = this;
+    return model.poset.flats.map(({ id, rank, planes }, k) => {
+      const marked = id === look.flat?.id;
+      const [pole] = rank === 2 && planes[1] < look.shown ? this.poles(model.places[k]) : [];
+      if (!pole && !(marked && rank === 3)) return null;
+      const at = this.project(pole ?? [0, 0, 0]);
+      const spot = disc(at, marked ? 8 : 3.5, marked ? CHOSEN : text, { stroke: paper, "stroke-width": 1.2 });
+      return node("g", { "data-pick": `flat:${id}` }, disc(at, 9, "transparent"), spot);
+    });
+  }
+
+  name({ code, name, members }, { text }) {
+    const { centre, size } = members.reduce((a, b) => (b.size > a.size ? b : a));
+    const words = name || symbols(code);
+    const facing = dot(centre, this.toward);
+    const fits = Math.min(17, (1.15 * this.scale * Math.sqrt(size) * facing ** 0.8) / words.length);
+    return words && facing > 0.45 && fits >= 10.5 && label(this.project(centre), words, fits, text, { "font-weight": 700, "letter-spacing": name ? 0 : 1 });
+  }
+
+  // Numbers the arcs into which the other planes divide the cutter. Some are at the back.
+  pieces(groups, frame) {
+    const { model, look } = this;
+    const middles = groups.filter(({ cut, code }) => cut && code[look.cutter] === "p").map(({ members }) => {
+      const edges = members.flatMap(({ walls, edges: all }) => all.filter((_, k) => walls[k] === look.cutter));
+      const longest = edges.reduce((a, b) => (b.length > a.length ? b : a), []);
+      return longest[longest.length >> 1];
+    });
+    return middles.flatMap((point, k) => {
+      if (!point) return [];
+      const number = pieceNumber(this.project(point), k + 1, model.planes[look.cutter].colour, frame);
+      return node("g", { opacity: dot(point, this.toward) > 0 ? 1 : 0.35 }, number);
+    });
+  }
+
+  badges(units, frame) {
+    const taken = [];
+    return units.map((normal, plane) => {
+      const across = cross(this.toward, normal);
+      const end = Math.hypot(...across) > 1e-3 ? unit(across) : this.camera.axes.right;
+      const near = times(cross(normal, end), Math.sign(dot(cross(normal, end), this.toward)));
+      const inward = [0.5, Math.PI - 0.5].map((angle) => plus(times(end, Math.cos(angle)), near, Math.sin(angle)));
+      const spots = [...[1, -1].map((side) => times(end, side * (1 + 11 / this.scale))), ...inward].map(this.project);
+      taken.push(spots.find((at) => taken.every((other) => Math.hypot(...plus(at, other, -1)) > 26)) ?? spots[0]);
+      return badge(this.model, plane, taken.at(-1), frame);
+    });
+  }
+
+  // The flat picture, laid on the top of the sphere, with rays from the centre through what is marked.
+  slice(marked, { text }) {
+    const { model, look } = this;
+    const sheet = new Window({ width: 1, height: 1 }, model.reach);
+    const lift = (point) => this.project([...times(point, 1 / model.sphere.depth), 1]);
+    const lines = model.rows.slice(0, look.shown).map((row, plane) => stroke(polyline(sheet.chord(row).map(lift)), model.planes[plane].colour, isStressed(look, plane) ? 4 : 2));
+    const shapes = marked.flatMap(({ code }) => model.regions.filter((region) => region.code.startsWith(code)).map(({ corners }) => sheet.clip(corners)));
+    const centre = this.project([0, 0, 0]);
+    const ends = look.flat?.point ? [look.flat.point] : look.flat?.rank === 1 ? sheet.chord(model.rows[look.flat.planes[0]]) : shapes.flat();
+    const rays = look.flat?.rank === 0 ? "" : ends.map((end) => polyline([centre, lift(end)])).join("");
+    const fan = look.flat?.rank === 1 && node("path", { d: polygon([centre, ...ends.map(lift)]), fill: look.flat.colour, "fill-opacity": 0.25 });
+    return [
+      node("path", { d: polygon(sheet.corners.map(lift)), fill: "#8591a3", "fill-opacity": 0.1, stroke: "#8591a3" }),
+      fan,
+      node("path", { d: shapes.map((shape) => polygon(shape.map(lift))).join(""), fill: CHOSEN, "fill-opacity": 0.35, stroke: CHOSEN }),
+      lines,
+      stroke(rays, CHOSEN, 1.2, { "stroke-dasharray": "1 4" }),
+      disc(centre, 3, text),
+    ];
+  }
+}

@@ -1,0 +1,48 @@
+"""The data of static/arrangement.js, for the app and for a copy of the page with no server."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from explorer.pages.hyperplanes.figures.picture import picture
+from explorer.pages.hyperplanes.model import settings
+from explorer.pages.hyperplanes.model.account import cells_csv
+from explorer.pages.hyperplanes.model.scene import Scene, scene_of_normals
+from explorer.ui.poset import poset_data
+from explorer.ui.settings import described, from_query
+from solver.arrangement import combinatorics
+
+CONTROLS = described(settings.IN_PICTURE)
+
+
+@lru_cache(maxsize=16)
+def drawn(text: str) -> tuple[Scene, dict[str, Any]]:
+    """Return the scene and the picture of encoded normals. They are shared: change neither."""
+    scene = scene_of_normals(settings.decode(text))
+    return scene, picture(scene)
+
+
+def poset(scene: Scene) -> dict[str, Any]:
+    shape = scene.geometry
+    # Every cell is a cone, so none is bounded once there is a plane.
+    bounded = 0 if shape.planes else 1
+    return poset_data(combinatorics(shape.normals), scene.dimension, len(shape.cells), bounded)
+
+
+def stored_page(parameters: Mapping[str, str]) -> tuple[Scene, dict[str, Any]]:
+    """Return the scene of these URL parameters, and data with which the module needs no server.
+
+    All but its "state" depends only on `planes`, `n` and `seed`. Bad planes raise a ValueError.
+    """
+    source = from_query((settings.PLANES, settings.COUNT, settings.SEED), parameters)
+    scene, model = drawn(settings.encode(settings.chosen_normals(*source.values())))
+    look = (settings.SHOW, settings.side_setting(scene.geometry), settings.COLOUR)
+    return scene, {
+        "model": model,
+        "state": from_query((*settings.IN_PICTURE, *look), parameters),
+        "controls": CONTROLS,
+        "full": True,
+        "editable": False,
+        "poset": poset(scene),
+        "csv": cells_csv(scene).decode(),
+    }
