@@ -6,7 +6,7 @@ URL can ask for nothing that the control could not.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeVar
 
@@ -106,12 +106,9 @@ def query(values: Mapping[Setting[Any], Any]) -> dict[str, str]:
     return {setting.key: setting.format(value) for setting, value in values.items()}
 
 
-def from_query(settings: Iterable[Setting[Any]], parameters: Mapping[str, str]) -> dict[str, Any]:
-    """Return the value that URL parameters give each of these settings, by its key."""
-    return {
-        each.key: each.parse(parameters[each.key]) if each.key in parameters else each.default
-        for each in settings
-    }
+def from_query(parameters: Mapping[str, str]) -> Callable[[Setting[Any]], Any]:
+    """Return a function that gives each setting the value that these URL parameters ask for."""
+    return lambda each: each.parse(parameters[each.key]) if each.key in parameters else each.default
 
 
 def described(settings: Iterable[Setting[Any]]) -> dict[str, dict[str, Any]]:

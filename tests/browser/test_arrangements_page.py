@@ -131,6 +131,8 @@ def test_lines_snap_and_share_their_selection_with_the_poset_and_the_sphere(visi
     assert rows_in_url(page)[0].tolist() == [0, 1, -2.5]
     press(page, "Remove line 2")
     expect_headline(page, "4 lines")
+    # For half a second after a change, the app takes the earlier address for a late request.
+    page.wait_for_timeout(600)
     page.go_back()
     expect_headline(page, "5 lines")
 

@@ -1,6 +1,6 @@
 """Everything that static/course.js needs in order to draw an arrangement and to answer a click."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from explorer.pages.arrangements.model.subjects import KINDS, LARGEST_ENTRY, LIF
 from explorer.pages.arrangements.model.survey import Survey, survey
 from explorer.ui.planes import code, plane_colour, rounded
 from explorer.ui.poset import poset_data
-from explorer.ui.settings import described, from_query
+from explorer.ui.settings import Setting, described
 from solver.arrangement import Region
 
 _CONTROLS = described(settings.SETTINGS)
@@ -25,13 +25,13 @@ _LIMITS = {"entry": LARGEST_ENTRY, "rows": {name: kind.most for name, kind in KI
 _CONTACT = 1e-7
 
 
-def page_data(parameters: Mapping[str, str], *, editable: bool = True) -> dict[str, Any]:
-    """Return the module's data for these URL parameters.
+def page_data(value: Callable[[Setting[Any]], Any], *, editable: bool = True) -> dict[str, Any]:
+    """Return the module's data for the settings that `value` reads.
 
     Its "model" depends only on `planes` and `reach`. Unless `editable`, the module offers nothing
     that needs another model, except the menu of examples.
     """
-    state, warning = from_query(settings.SETTINGS, parameters), ""
+    state, warning = {each.key: value(each) for each in settings.SETTINGS}, ""
     try:
         model = _model(state["planes"], state["reach"], editable)
     except ValueError as error:

@@ -10,7 +10,6 @@ from explorer.ui import controls
 from explorer.ui.component import mount
 from explorer.ui.conversation import conversation, parsed
 from explorer.ui.pages import heading, link
-from explorer.ui.settings import query
 
 _KEY = "course"
 
@@ -28,7 +27,7 @@ def _course() -> None:
     values = {setting: controls.value(setting) for setting in SETTINGS}
     if talk.draft is not None:
         values[PLANES] = talk.draft
-    data = page_data(query(values)) | {"answered": talk.answered}
+    data = page_data(values.__getitem__) | {"answered": talk.answered}
     mount("course", data, key=_KEY, on_event=_receive)
 
 

@@ -61,5 +61,5 @@ def _growth(scene: Scene) -> None:
         chart(
             counting_figure(rank, up_to=MOST_PLANES, here=here),
             key="arrangement-counts",
-            description="Cells, Algorithm 2's candidates and all sign vectors, against N",
+            description=account.GROWTH_CHART,
         )

@@ -55,7 +55,7 @@ export default class Course {
     const theatre = make("div", { className: "theatre" }, this.toolbar.element, this.floor, this.card.element);
     this.desk = make("div", { className: "desk" }, theatre, this.panels.element);
     this.root = make("div", { className: "course" }, this.menu.element, this.warning, this.headline, this.desk, this.notes);
-    this.root.onkeydown = (event) => event.key === "Escape" && this.change(UNSELECTED);
+    this.root.addEventListener("keydown", (event) => event.key === "Escape" && this.change(UNSELECTED));
     this.element.append(this.root);
   }
 

@@ -1,6 +1,6 @@
 """The data of static/arrangement.js, for the app and for a copy of the page with no server."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from explorer.pages.hyperplanes.model import settings
 from explorer.pages.hyperplanes.model.account import cells_csv
 from explorer.pages.hyperplanes.model.scene import Scene, scene_of_normals
 from explorer.ui.poset import poset_data
-from explorer.ui.settings import described, from_query
+from explorer.ui.settings import Setting, described
 from solver.arrangement import combinatorics
 
 CONTROLS = described(settings.IN_PICTURE)
@@ -29,17 +29,18 @@ def poset(scene: Scene) -> dict[str, Any]:
     return poset_data(combinatorics(shape.normals), scene.dimension, len(shape.cells), bounded)
 
 
-def stored_page(parameters: Mapping[str, str]) -> tuple[Scene, dict[str, Any]]:
-    """Return the scene of these URL parameters, and data with which the module needs no server.
+def stored_page(value: Callable[[Setting[Any]], Any]) -> tuple[Scene, dict[str, Any]]:
+    """Return the scene that `value` asks for, and data with which the module needs no server.
 
     All but its "state" depends only on `planes`, `n` and `seed`. Bad planes raise a ValueError.
     """
-    source = from_query((settings.PLANES, settings.COUNT, settings.SEED), parameters)
-    scene, model = drawn(settings.encode(settings.chosen_normals(*source.values())))
+    planes = value(settings.PLANES)
+    count, seed = (value(settings.COUNT), value(settings.SEED)) if planes == "random" else (0, 0)
+    scene, model = drawn(settings.encode(settings.chosen_normals(planes, count, seed)))
     look = (settings.SHOW, settings.side_setting(scene.geometry), settings.COLOUR)
     return scene, {
         "model": model,
-        "state": from_query((*settings.IN_PICTURE, *look), parameters),
+        "state": {each.key: value(each) for each in (*settings.IN_PICTURE, *look)},
         "controls": CONTROLS,
         "full": True,
         "editable": False,

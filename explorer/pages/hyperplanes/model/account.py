@@ -12,6 +12,7 @@ from explorer.ui.planes import counted
 from explorer.ui.text import csv_bytes
 
 GROWTH_TITLE = "Cells grow slowly, and sign vectors double"
+GROWTH_CHART = "Cells, Algorithm 2's candidates and all sign vectors, against N"
 
 
 class Section(NamedTuple):

@@ -11,13 +11,14 @@ from scipy.optimize import linprog
 from explorer.pages.arrangements.figures import page_data
 from explorer.pages.arrangements.model.presets import PRESETS, TOPICS
 from explorer.ui.poset import polynomial_text
+from explorer.ui.settings import from_query
 from tests.explorer.running import run_page
 
 PAIRS = list(itertools.combinations(range(1, 5), 2))
 
 
 def model(planes, **parameters):
-    data = page_data({"planes": planes, **parameters})
+    data = page_data(from_query({"planes": planes, **parameters}))
     assert data["warning"] == ""
     return data["model"]
 
@@ -168,7 +169,7 @@ def test_the_hyperplanes_pages_links_open_here():
     ids=lambda value: value[:20],
 )
 def test_a_bad_link_says_why_and_shows_the_opening_example(planes, cause):
-    data = page_data({"planes": planes})
+    data = page_data(from_query({"planes": planes}))
     assert cause in data["warning"]
     assert data["model"]["source"] == data["state"]["planes"] == "four"
 

@@ -20,6 +20,7 @@ from explorer.pages.hyperplanes.model.counting import break_even, counts
 from explorer.pages.hyperplanes.model.presets import PRESETS, random_normals
 from explorer.pages.hyperplanes.model.scene import backing_stack, scene_of_normals, scene_of_stack
 from explorer.pages.hyperplanes.model.walk import walk
+from explorer.ui.settings import from_query
 from solver.arrangement import geometry
 
 _RNG = np.random.default_rng(0)
@@ -237,7 +238,7 @@ def test_the_chart_of_counts(rank):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_stored_page_has_a_poset_that_counts_its_cells(name):
-    scene, data = stored_page({"planes": name, "side": "m1", "panel": "poset"})
+    scene, data = stored_page(from_query({"planes": name, "side": "m1", "panel": "poset"}))
     regions, bounded = data["poset"]["counts"]
     assert regions["value"] == regions["counted"] == len(scene.geometry.cells)
     assert bounded["value"] == bounded["counted"] == 0
