@@ -97,6 +97,11 @@ def set_values(values: Mapping[Setting[Any], Any]) -> None:
         _publish()
 
 
+def end_fragment() -> None:
+    """Close a fragment whose callbacks change settings, or the next Back would be undone."""
+    _memory().just_changed = False
+
+
 def _bound(setting: Setting[Any], shown: object, options: dict[str, Any]) -> dict[str, Any]:
     """Return the widget arguments that tie a widget to a setting."""
     key = f"{_memory().page}-{setting.key}"

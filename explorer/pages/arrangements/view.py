@@ -29,6 +29,7 @@ def _course() -> None:
         values[PLANES] = talk.draft
     data = page_data(values.__getitem__) | {"answered": talk.answered}
     mount("course", data, key=_KEY, on_event=_receive)
+    controls.end_fragment()
 
 
 def _receive(event: Any) -> None:

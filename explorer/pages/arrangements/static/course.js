@@ -13,6 +13,9 @@ import { loadStyles, make } from "./dom.js";
 
 const UNSELECTED = { cell: "", flat: "" };
 
+// A family that is edited is one no more.
+const editedKind = ({ kind, noun }) => (kind === "family" ? `${noun}s` : kind);
+
 function picturesFor({ kind, dimension, sphere }, view) {
   if (dimension === 2) return view === "slice" ? [LinesPicture, SpherePicture] : [LinesPicture];
   const beside = { graph: [GraphPicture], points: [PointsPicture] }[kind] ?? [];
@@ -92,16 +95,16 @@ export default class Course {
 
   // The moved rows are drawn at once, and the regions follow when the solver has answered.
   edit(rows, { live = false, note = "" } = {}) {
-    const { kind, rows: before } = this.data.model;
-    this.draft = { text: `v2:${kind === "family" ? "lines" : kind}:${rows.join(";")}`, rows, note };
+    const { model } = this.data;
+    this.draft = { text: `v2:${editedKind(model)}:${rows.join(";")}`, kind: editedKind(model), rows, note };
     this.hovered = "";
-    this.change({ planes: this.draft.text, ...(rows.length !== before.length && UNSELECTED) }, live);
+    this.change({ planes: this.draft.text, ...(rows.length !== model.rows.length && UNSELECTED) }, live);
   }
 
   render() {
     const { model, warning, editable } = this.data;
     const { state } = this.link;
-    const draft = this.draft?.text === state.planes ? this.draft : null;
+    const draft = this.draft?.text === state.planes && this.draft.kind === editedKind(model) ? this.draft : null;
     const rows = draft?.rows ?? model.rows;
     const look = { ...lookOf(model, state, this.hovered), rows, note: draft?.note, editable };
     Object.assign(this.root.dataset, { cell: state.cell, flat: state.flat, source: model.source });

@@ -68,7 +68,8 @@ export class Card {
       if (!code) return [make("p", {}, ...prose(this.remark(model, flat, sliced, cutter)))];
       const story = model.regions.find((region) => region.code === code)?.story ?? model.missing[code] ?? model.sphere.unsliced;
       const partial = `A region of the first ${shown > 1 ? `${shown} ${model.noun}s` : model.noun}.`;
-      return [signTiles(model, code.slice(0, shown)), make("p", {}, ...prose(shown < code.length ? partial : story))];
+      const isPartial = shown < code.length && model.regions.some((region) => region.code.startsWith(code.slice(0, shown)));
+      return [signTiles(model, code.slice(0, shown)), make("p", {}, ...prose(isPartial ? partial : story))];
     });
   }
 

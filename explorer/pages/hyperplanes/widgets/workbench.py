@@ -42,6 +42,7 @@ def _redraw(scene: Scene, model: dict[str, Any], look: dict[str, Any], editable:
         "csv": "" if talk.draft else cells_csv(scene).decode(),
     }
     mount_picture(model, state | look, key=_KEY, extras=extras, on_event=_receive)
+    controls.end_fragment()
 
 
 def _receive(event: Any) -> None:
