@@ -89,6 +89,7 @@ class Metadata:
         calibration: The pixel size, the depth step and the frame interval.
         axes: What the frames run along, and the channels and planes between them.
         no_data: The value that marks a pixel as missing, beside NaN.
+        dtype: That of the frames as they were read.
         white: The value of full brightness, if there is one.
         seconds: How long each frame of a film is shown.
         loops: How often an animation repeats: 0 is for ever, and None not at all.
@@ -107,6 +108,7 @@ class Metadata:
     calibration: Calibration = field(default_factory=Calibration)
     axes: Axes = field(default_factory=Axes)
     no_data: float | None = None
+    dtype: np.dtype[Any] | None = None
     white: int | None = None
     seconds: tuple[float, ...] = ()
     loops: int | None = 0

@@ -175,6 +175,7 @@ def _load(
             f"{len(picked):,} of the {stored_count:,} frames were read: {picked[0]} to "
             f"{picked[-1]}{f' in steps of {picked.step}' * (picked.step > 1)}, counting from 0."
         )
+    metadata = joint_metadata(shares, target.size, picked)
     return LoadedStack(
         frames,
         names=tuple(printable(header.name) for share in shares for header in share.headers),
@@ -183,7 +184,7 @@ def _load(
         skipped=tuple(map(printable, report.skipped)),
         notes=tuple(map(printable, report.notes)),
         choices=tuple(choice for choice in report.choices.values() if len(choice.options) > 1),
-        metadata=replace(joint_metadata(shares, target.size, picked), white=target.white),
+        metadata=replace(metadata, dtype=target.dtype, white=target.white),
         stored_count=stored_count,
     )
 

@@ -23,8 +23,8 @@ _WAY_OUT = "Export it as 16-bit TIFF from a DICOM viewer"
 _DEFLATED = b"1.2.840.10008.1.2.1.99"
 # pydicom inflates such a file whole, and Deflate can grow a thousandfold.
 _LARGEST_DEFLATED = 2**21
-# pydicom has no decoder for these two families; imagecodecs has.
-_JPEG_LOSSLESS = ("1.2.840.10008.1.2.4.57", "1.2.840.10008.1.2.4.70")
+# pydicom has no decoder for 12-bit JPEG, lossless JPEG or JPEG-LS; imagecodecs has.
+_DEEP_JPEG = ("1.2.840.10008.1.2.4.51", "1.2.840.10008.1.2.4.57", "1.2.840.10008.1.2.4.70")
 _JPEG_LS = ("1.2.840.10008.1.2.4.80", "1.2.840.10008.1.2.4.81")
 
 
@@ -173,7 +173,7 @@ def _decode(file: _File, frames: list[int], rescaled: np.dtype[Any] | None) -> I
     tags = _read(file.source)
     syntax = tags.file_meta.TransferSyntaxUID
     for index in frames:
-        if syntax in _JPEG_LOSSLESS + _JPEG_LS:
+        if syntax in _DEEP_JPEG + _JPEG_LS:
             packed = get_frame(tags.PixelData, index, number_of_frames=file.count)
             decoder = imagecodecs.jpegls_decode if syntax in _JPEG_LS else imagecodecs.jpeg8_decode
             frame = np.asarray(decoder(packed))

@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
+from explorer.stacks import limits
 from explorer.stacks.appearance import on_white, upright, upright_size
 from explorer.stacks.choices import Request
 from explorer.stacks.errors import StackError
@@ -74,13 +75,16 @@ def survey_avif(source: Source, request: Request, report: Report) -> Survey:
         stream.seek(0)
         orientation, _ = describe(_open(source, stream).info, "")
     shallow, white = survey(source, request, report), 4095 if flags & _TWELVE_BITS else 1023
+    count = len(shallow.headers)
 
     def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
         import imagecodecs
 
-        data = source.read()
+        limits.check_bytes(source.name, count * deep.nbytes)
+        # All at once: asked for one frame of an animation, imagecodecs overruns its buffer.
+        pictures = np.asarray(imagecodecs.avif_decode(source.read()))
         for index in wanted:
-            frame = np.asarray(imagecodecs.avif_decode(data, index))
+            frame = pictures[index] if count > 1 else pictures
             if frame.shape[2:] in ((2,), (4,)):
                 frame = on_white(frame, white, report)
             yield upright(frame, orientation, report)
@@ -89,9 +93,9 @@ def survey_avif(source: Source, request: Request, report: Report) -> Survey:
         shallow.headers[0], colour=not flags & _MONOCHROME, dtype=np.dtype(np.uint16), white=white
     )
     metadata = replace(shallow.metadata, suffix=".png")
-    if len(shallow.headers) > 1:
+    if count > 1:
         metadata = replace(metadata, unkept=(*metadata.unkept, "the frame times"))
-    return Survey([deep] * len(shallow.headers), decode, metadata=metadata)
+    return Survey([deep] * count, decode, metadata=metadata)
 
 
 def survey_bmp(source: Source, request: Request, report: Report) -> Survey:

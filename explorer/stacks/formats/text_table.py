@@ -25,10 +25,13 @@ _MARKS = {
 # The first of those that find equally many numbers wins. A space stands for any white space.
 _SEPARATORS = ";\t|, "
 _SAMPLED_LINES = 8
+_OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _ABSENT = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
 _DIGITS = r"(?:\d{1,3}(?:[ '.,]\d{3})++|\d++)"
 _NUMBER = re.compile(rf"[-+]?(?:(?:{_DIGITS}(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?|inf)", re.I)
+# A spreadsheet's #N/A or #DIV/0! is a cell.
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
 _SAVE_AGAIN = "Save each frame as rows of numbers, all of one length"
 
 
@@ -52,7 +55,7 @@ def read_table(source: Source, report: Report) -> Pixels:
     separator, rows = _separator(lines), []
     for number, line in enumerate(lines, 1):
         report.tick()
-        if not line.lstrip().startswith(("#", "%")) or line.startswith("#N/A"):
+        if not _COMMENT.match(line):
             rows.append(_Row(number, _cells(line, separator)))
     body = _body(name, [row for row in rows if any(row.cells)], report)
     corner = body[0].cells[0]
@@ -91,12 +94,13 @@ def _is_value(cell: str) -> bool:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that cuts the longest lines into nothing but numbers."""
+    """The one that best cuts the longest lines into numbers."""
     sample = sorted(lines, key=lambda line: -sum(map(line.count, "0123456789")))[:_SAMPLED_LINES]
 
-    def merit(separator: str) -> int:
-        rows = [_cells(line, separator) for line in sample]
-        return sum(sum(map(bool, row)) > 1 and all(map(_is_value, row[1:])) for row in rows)
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [_Row(0, _cells(line, separator)) for line in sample]
+        numeric = [row for row in rows if row.is_numeric and any(row.cells[1:])]
+        return sum(all(map(_is_value, row.cells[1:])) for row in numeric), len(numeric)
 
     return max(_SEPARATORS, key=merit)
 
@@ -133,11 +137,16 @@ def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
             cause = f"line {row.line} has {len(row.cells)} values, but line {long.line} has {width}"
             raise StackError(name, cause, _SAVE_AGAIN)
     start = min(next(i for i, cell in enumerate(row.cells) if cell) for row in body)
-    labels = [row.cells[start] for row in body if row.cells[start]]
-    if 2 * sum(not _is_value(label) for label in labels) > len(labels):
-        report.note("A first column of labels was left out.")
-        start += 1
+    before, after = _holds_labels(body, start), _holds_labels(body, width - 1)
+    if before or after:
+        report.note("A column of labels beside a matrix was left out.")
+    start, width = start + before, width - after
     return [_Row(row.line, row.cells[start:width]) for row in body]
+
+
+def _holds_labels(body: list[_Row], column: int) -> bool:
+    filled = [row.cells[column] for row in body if row.cells[column]]
+    return 2 * sum(not _is_value(cell) for cell in filled) > len(filled)
 
 
 def _length(row: _Row) -> int:
@@ -145,7 +154,7 @@ def _length(row: _Row) -> int:
 
 
 def _values(name: str, body: list[_Row], separator: str, report: Report) -> Pixels:
-    grouping = re.compile(f"[ '{'.' if _decimal_mark(name, body, separator) == ',' else ','}]")
+    grouping = re.compile(f"[ '{_OTHER_MARK[_decimal_mark(name, body, separator, report)]}]")
     values = np.empty((len(body), len(body[0].cells)))
     for target, row in zip(values, body, strict=True):
         report.tick()
@@ -160,28 +169,34 @@ def _not_a_number(name: str, row: _Row, cell: str) -> StackError:
     return StackError(name, f"line {row.line} has {cell[:40]!r} among its numbers", _SAVE_AGAIN)
 
 
-def _decimal_mark(name: str, body: list[_Row], separator: str) -> str:
-    """A mark that is not followed by just three digits cannot be one between thousands."""
+def _decimal_mark(name: str, body: list[_Row], separator: str, report: Report) -> str:
     text = "\n".join("\n".join(row.cells) for row in body)
     marks = [mark for mark in ".," if mark in text]
-    sure = r"[{0}](?!\d{{3}}(?![\de]))|(?:^[-+]?0?|\d{{4}}|[ '{1}]\d{{3}})[{0}]"
-    decimal = [
-        m for m in marks if re.search(sure.format(m, ".,".replace(m, "")), text, re.M | re.I)
-    ]
-    if len(decimal) == 1 or not marks:
-        return (decimal or ["."])[0]
+    certain = [mark for mark in marks if _is_surely_decimal(mark, text)]
+    if len(certain) == 1 or not marks:
+        return certain[0] if certain else "."
     if len(marks) == 2:
         cause = "some of its numbers have a decimal point and some a decimal comma"
         raise StackError(name, cause, "Save it with one decimal mark, and none between thousands")
     (mark,) = marks
     if re.search(rf"[{mark}]\d{{3}}[{mark}]", text):
-        return ".,".replace(mark, "")
-    # Where every number has three decimals, none of them is missing its mark.
-    if (mark == "." and separator != ";") or not re.search(r"^[-+]?[1-9]\d\d$", text, re.M):
+        return _OTHER_MARK[mark]
+    if (mark, separator) == (".", ","):
         return mark
-    row, cell = next((row, cell) for row in body for cell in row.cells if mark in cell)
-    cause = f"{cell!r} on line {row.line} may have a decimal mark, or a mark between thousands"
-    raise StackError(name, cause, "Save it again without marks between thousands")
+    # 1.234 beside 987 is what thousands look like. Decimals would more likely give 987.000.
+    if re.search(r"^[-+]?[1-9]\d\d$", text, re.MULTILINE):
+        row, cell = next((row, cell) for row in body for cell in row.cells if mark in cell)
+        cause = f"{cell!r} on line {row.line} may have a decimal mark, or a mark between thousands"
+        raise StackError(name, cause, "Save it again without marks between thousands")
+    report.note(f"Numbers like 1{mark}234 were read as having three decimals, not as thousands.")
+    return mark
+
+
+def _is_surely_decimal(mark: str, text: str) -> bool:
+    """Between thousands, a mark has one to three digits before it and just three after."""
+    other_than_three_after = rf"[{mark}](?!\d{{3}}(?![\de]))"
+    no_group_before = rf"(?:^[-+]?0?|\d{{4}}|[ '{_OTHER_MARK[mark]}]\d{{3}})[{mark}]"
+    return bool(re.search(f"{other_than_three_after}|{no_group_before}", text, re.M | re.I))
 
 
 def _without_indices(values: Pixels, report: Report) -> Pixels:
@@ -193,7 +208,7 @@ def _without_indices(values: Pixels, report: Report) -> Pixels:
         return rising and not np.all(np.diff(following) == 1)
 
     def runs_one_way(line: Pixels) -> bool:
-        return bool(np.all(np.diff(line) > 0) or np.all(np.diff(line) < 0))
+        return len(line) > 2 and bool(np.all(np.diff(line) > 0) or np.all(np.diff(line) < 0))
 
     if min(values.shape) < 3:
         return values

@@ -1,12 +1,14 @@
 """TIFF in the flavour that keeps the most: ImageJ's, OME's, or tifffile's plain one."""
 
 import json
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from explorer.stacks.calibration import convert
 from explorer.stacks.formats.tiff_metadata import OWN_METADATA
+from explorer.stacks.metadata import Axes, Display
 from explorer.stacks.pixels import Pixels
 from explorer.stacks.writers import tiff_tags
 from explorer.stacks.writers.job import Assessment, Asset, Job
@@ -17,6 +19,9 @@ _ALWAYS_KEPT = {Asset.AXES, Asset.GEO, Asset.NO_DATA}
 
 
 def assess(job: Job) -> Assessment:
+    if _as_channels(job):
+        remark = "Red, green and blue are saved as three channels, as ImageJ needs at this depth."
+        return assess(_in_channels(job))[0] - {Asset.PROFILE}, [remark]
     calibration, flavour = job.metadata.calibration, _flavour(job)
     metric = convert(1, calibration.unit, "µm") is not None
     kept = {
@@ -33,6 +38,8 @@ def assess(job: Job) -> Assessment:
 def write(stream: BinaryIO, job: Job) -> None:
     import tifffile
 
+    if _as_channels(job):
+        job = _in_channels(job)
     flavour = _flavour(job)
     array, axes = _named_axes(job)
     options: dict[str, Any] = {
@@ -65,25 +72,49 @@ def _named_axes(job: Job) -> tuple[Pixels, str]:
     return array, "".join(named)
 
 
+def _needs_axes(job: Job) -> bool:
+    """Whether there is more to keep than any TIFF can state, such as a size in centimetres."""
+    calibration = job.metadata.calibration
+    assets = {Asset.DEPTH_STEP, Asset.INTERVAL, Asset.AXES, Asset.DISPLAY}.intersection(job.assets)
+    small = calibration.pixel is not None and calibration.unit not in ("inch", "cm")
+    return bool(assets) or small or job.metadata.axes.letter in "TZ"
+
+
 def _flavour(job: Job) -> str:
-    metadata, dtype = job.metadata, job.frames.dtype.name
-    outer = _named_axes(job)[1].partition("YX")[0]
-    # Any TIFF can state a pixel size in inches or centimetres.
-    plain = metadata.calibration.pixel is None or metadata.calibration.unit in ("inch", "cm")
-    needs = {Asset.DEPTH_STEP, Asset.INTERVAL, Asset.AXES, Asset.DISPLAY}.intersection(job.assets)
-    if metadata.geo or (plain and not needs and metadata.axes.letter not in "TZ"):
+    if job.metadata.geo or not _needs_axes(job):
         return "plain"
+    dtype, outer = job.frames.dtype.name, _named_axes(job)[1].partition("YX")[0]
     in_imagej_order = outer == "".join(letter for letter in "TZC" if letter in outer)
     if in_imagej_order and dtype in _IMAGEJ_TYPES[: 1 if job.colour else None]:
         return "imagej"
     return "ome" if dtype in _OME_TYPES and set(outer) <= set("TZC") else "plain"
 
 
+def _as_channels(job: Job) -> bool:
+    """ImageJ has colour pages only of 8 bits. Deeper colour it keeps as three channels."""
+    if not job.colour or job.metadata.axes.split or job.metadata.geo:
+        return False
+    dtype, was = job.frames.dtype, job.metadata.dtype
+    made_float = dtype == np.float32 and was is not None and was != dtype
+    return made_float or (dtype.name in _IMAGEJ_TYPES[1:] and _needs_axes(job))
+
+
+def _in_channels(job: Job) -> Job:
+    planes = np.moveaxis(job.frames, 3, 1).reshape(-1, *job.frames.shape[1:3])
+    axes = Axes("Z" if job.metadata.axes.letter == "Z" else "T", "C", (3,), (0, 1, 2, 3))
+    display = Display({**job.metadata.display.entries, "mode": "composite"})
+    names = job.names and [name for name in job.names for _ in range(3)]
+    return Job(job.label, planes, names, replace(job.metadata, axes=axes, display=display, icc=b""))
+
+
 def _remarks(job: Job, flavour: str) -> list[str]:
-    dtype = job.frames.dtype
-    if dtype.itemsize == 8 or dtype == np.float16:
-        bits = "64-bit" if dtype.itemsize == 8 else "half-precision"
-        return [f"ImageJ opens no {bits} TIFF. For one that it opens, choose --dtype float32."]
+    dtype, way_out = job.frames.dtype, "For one that it opens, choose --dtype float32."
+    if dtype.itemsize == 8:
+        return [f"ImageJ opens no 64-bit TIFF. {way_out}"]
+    if dtype in (np.float16, np.int8):
+        return [f"ImageJ does not open a TIFF of {dtype} as such. {way_out}"]
+    if job.colour and dtype.itemsize == 4:
+        return [f"ImageJ opens no colour TIFF of {dtype}."]
     if flavour == "ome":
         return ["This is an OME-TIFF. Plain ImageJ opens its pages, but does not read its axes."]
     return []

@@ -127,6 +127,9 @@ def test_deep_colour_avif(bits):
     loaded = read(imagecodecs.avif_encode(pixels, 100, bitspersample=bits, speed=10))
     assert_frames(loaded, [pixels], 2)
     assert loaded.depth == f"{bits}-bit"
+    film = np.stack([pixels, pixels[::-1], pixels // 2])
+    data = imagecodecs.avif_encode(film, 100, bitspersample=bits, speed=10)
+    assert_frames(read(data, frames="1:"), film[1:], 2)
 
 
 @pytest.mark.parametrize("end", [b"", b"\n", b"\r\n"])

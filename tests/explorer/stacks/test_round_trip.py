@@ -143,6 +143,14 @@ def test_one_photo(suffix, tmp_path):
     assert_photo(Image.open(io.BytesIO(encoded(again, "jpeg"))), 1)
 
 
+def test_colour_made_float_is_in_channels_which_imagej_opens():
+    loaded = read_stack(MORE_FILES / "keep-icc")
+    again = tiff_again(loaded, "f4")
+    assert (again.series[0].axes, again.imagej_metadata["mode"]) == ("TCYX", "composite")
+    assert_frames(read(encoded(loaded, "tiff", "f4")), loaded.frames.astype("f4"))
+    assert "profile" in writing_notes(loaded.frames.astype("f4"), "tiff", loaded.metadata)[0]
+
+
 def test_each_photo_of_a_burst_keeps_its_own_exif():
     loaded = read_files({f"{seed}.jpg": photo(seed) for seed in (1, 2)})
     second = zipfile.ZipFile(io.BytesIO(encoded(loaded, "zip"))).read("2.png")

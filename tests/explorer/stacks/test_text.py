@@ -43,6 +43,7 @@ FORMS = {
     "a footer": text(after="Exported by the camera\n"),
     "a frame label": "Frame 1" + text(row=",{}"),
     "row labels": text(row="row {i},{}", before=",a,b,c,d\n"),
+    "remarks": text(row="{},seems fine", before="a,b,c,d,remark\n"),
     "pandas": text(row="{i},{}", before=",0,1,2,3\n"),
     "pandas without its index": text(before="0,1,2,3\n"),
     "numbered rows": text(row="{i},{}", before="y,X0,X1,X2,X3\n"),
@@ -92,6 +93,8 @@ def test_empty_cells_are_missing_pixels():
         (b"1,x2,3,9\n4,5,6,9\n7,8,9,9\n", "line 1 has 'x2'"),
         (b"5,2,3,9\n4,5,6,9\nFrame 2\n7,8,9,9\n7,8,9,9\n", "line 3"),
         (b"1,234;987\n1,100;950\n", "'1,234' on line 1"),
+        (b"1.234\t987\n1.100\t950\n", "'1.234' on line 1"),
+        (b"#DIV/0!,2,3,9\n4,5,2,9\n3,8,9,9\n", "line 1 has '#DIV/0!'"),
         (b"1.5;2,5\n3.5;4,5\n", "decimal point"),
     ],
 )
