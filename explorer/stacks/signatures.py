@@ -77,7 +77,8 @@ _VOLUME_PAIR = Unsupported(
 )
 _ZEISS = Unsupported(
     "a Zeiss CZI file",
-    "Export it as TIFF from ZEN, or run: pip install czifile; python -m czifile.czi2tif FILE",
+    "Export it as TIFF from ZEN, or after pip install czifile, in Python: "
+    "tifffile.imwrite('stack.tif', czifile.imread(FILE).squeeze(), photometric='minisblack')",
 )
 # A type code, the rows and columns, whether it is complex, and the length of the name that follows.
 _MATLAB_4 = (
@@ -122,6 +123,7 @@ _SIGNATURES: list[tuple[bytes, Format | Unsupported]] = [
     (rb"DCIMG\0", _makers("a Hamamatsu DCIMG file", frame_like=False)),
     (rb"Andor Technology Multi", _makers("an Andor SIF file", frame_like=False)),
     (rb"FFF\0", _makers("a FLIR thermal sequence", frame_like=False)),
+    (rb"[-+.,;\deE\s]{200}", Format.TEXT),
     (rb"%PDF", Unsupported("a PDF document", "Export its pages as PNG", frame_like=False)),
     (rb"\x1f\x8b|7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ|.{257}ustar", _ARCHIVE),
 ]

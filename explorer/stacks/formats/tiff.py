@@ -142,6 +142,9 @@ def plan_part(name: str, tiff: Any, part: Part, request: Request, report: Report
                 f"A script saved {shape[0]} planes as one colour picture; they were read as "
                 + ("colour." if primaries and request.frame_axis != 0 else "grey frames.")
             )
+    elif "S" not in axes and part.page.samplesperpixel > 1:
+        # The description gives the samples another meaning, such as time.
+        look = replace(look, photometric=Photometric.BLACK_IS_ZERO, extras=())
     elif (imagej or "C" in axes) and look.palette is not None:
         look = replace(look, photometric=Photometric.BLACK_IS_ZERO, palette=None)
         report.note("The counts were read, not the colours of their display table.")

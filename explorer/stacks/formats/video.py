@@ -134,7 +134,10 @@ def _kind(container: Any) -> str:
 def _timeline(source: Source, container: Any, stream: Any, report: Report) -> _Timeline:
     _check_length(source, container, stream)
     intra = stream.codec_context.codec.intra_only
-    timeline, latest = _Timeline(seekable=_kind(container) in _INDEXED or intra), None
+    # A palette comes only with the first packet.
+    palette = stream.format is not None and stream.format.has_palette
+    seekable = (_kind(container) in _INDEXED or intra) and not palette
+    timeline, latest = _Timeline(seekable=seekable), None
     for packet in container.demux(stream):
         if not packet.size:
             continue

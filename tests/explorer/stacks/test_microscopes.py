@@ -103,6 +103,11 @@ def test_ome_sets_with_files_missing():
         read_files(files, split=True)
 
 
+def test_times_that_a_script_stored_as_colour_samples():
+    data = tiff(PAGES[:4], photometric="rgb", planarconfig="separate", metadata={"axes": "TYX"})
+    assert_frames(read(data), PAGES[:4])
+
+
 def test_a_second_sample_that_is_not_opaque_is_a_channel():
     pixels = noise(6, 7, 2)
     data = tiff(pixels, planarconfig="contig", extrasamples=["unspecified"], **PLAIN)

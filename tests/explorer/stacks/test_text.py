@@ -69,6 +69,10 @@ def test_what_is_left_out_is_noted_and_a_ramp_is_kept():
     assert read(b"0,1,2\n1,2,3\n2,3,4\n", "a.csv").frames.shape == (1, 3, 3)
 
 
+def test_matlabs_ascii_file_is_known_by_its_content():
+    assert_frames(read(text(" ", form="20.7e").encode(), "a.mat"), [MATRIX])
+
+
 def test_three_decimals_are_no_thousands():
     assert read(b"23,456;1,500\n24,001;2,250\n", "a.csv").frames[0, 0].tolist() == [23.456, 1.5]
 
