@@ -10,8 +10,8 @@ from solver._checks import Floats
 
 Mask = NDArray[np.bool_]
 
-_SAMPLES_IN_ALL = 250_000
-_LEAST_SAMPLES = 500
+_SAMPLES_IN_ALL = 65_536
+_LEAST_SAMPLES = 200
 
 
 def quantiles(frames: Floats, share: float, axis: int = 0) -> Floats:
@@ -52,7 +52,8 @@ def patch_medians(frames: Floats) -> Floats:
     medians = np.pad(frames, ((0, 0), (1, 1), (1, 1)), mode="reflect")
     for _ in range(2):
         before, here, after = medians[:, :-2], medians[:, 1:-1], medians[:, 2:]
-        medians = np.clip(here, np.minimum(before, after), np.maximum(before, after)).mT
+        raised = np.maximum(here, np.minimum(before, after))
+        medians = np.minimum(raised, np.maximum(before, after), out=raised).mT
     return medians
 
 

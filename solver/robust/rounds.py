@@ -75,17 +75,19 @@ def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iter
         factors = update(screened, misfits, factors)
         growth = min(max(number - _CLIPPED_ROUNDS, 0) / _GROWING_ROUNDS, 1)
         left, right = (_leading_columns(factor, growth) for factor in factors)
+        screen.steady(screened, left, right)
         previous, model = model, left @ (left.T @ screened @ right) @ right.T
         yield Fit(*factors, model, screen.outliers)
-        if growth == 1 and _has_settled(model, previous, misfits):
+        is_grown = (left.shape, right.shape) == (factors[0].shape, factors[1].shape)
+        if number > _CLIPPED_ROUNDS and is_grown and _has_settled(model, previous, misfits):
             return
 
 
 def _has_settled(model: Floats, previous: Floats, misfits: Floats) -> bool:
     """Frames count together: in each, a few entries at the limit can go in and out for ever."""
-    moved = np.linalg.norm(model - previous)
-    residual = np.linalg.norm(misfits) * np.sqrt(model[0].size)
-    return bool(moved <= max(_SETTLED_SHARE * residual, _ROUNDING * np.linalg.norm(model)))
+    moved = np.linalg.norm(root_mean_squares(model - previous))
+    rounding = _ROUNDING * np.linalg.norm(root_mean_squares(model))
+    return bool(moved <= max(_SETTLED_SHARE * np.linalg.norm(misfits), rounding))
 
 
 def _leading_columns(factor: Floats, growth: float) -> Floats:

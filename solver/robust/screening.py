@@ -33,6 +33,8 @@ _LEAST_STUCK_SHARE = 0.01
 _PICTURE_CONTRAST = 4.0
 # A patch this faint beside the pictures' contrast is never held to be outliers.
 _FAINT = 0.1
+# The share of the model at an entry that rests on that entry alone, from which it is loose.
+_LOOSE = 0.15
 # Where the model is exact, rounding to single precision is not an outlier.
 _PRECISION = 1e-6
 
@@ -44,15 +46,14 @@ class Screen:
         self.levels = quantiles(frames, 0.5)
         self.outliers: Mask = np.zeros(frames.shape, dtype=bool)
         self._frames = frames
-        self._patches = patch_medians(np.where(np.isnan(frames), self.levels, frames))
-        self._roughness = np.abs(frames - self._patches)
-        self._stuck = _stuck_pixels(frames, self._roughness)
-        relief = np.abs(self._patches - self.levels)
-        usual = upper_quartile(quantiles(relief, 0.99))
-        grain = np.quantile(quantiles(self._roughness, 0.7), 0.75)
+        self._missing = np.isnan(frames)
+        self._patches = patch_medians(np.where(self._missing, self.levels, frames))
+        roughness = np.abs(frames - self._patches)
+        self._twice_roughness = 2 * roughness
+        self._stuck = _stuck_pixels(frames, roughness)
+        usual, self._contrast = _contrasts(self._patches, self.levels)
+        grain = np.quantile(quantiles(roughness, 0.7), 0.75)
         self._are_pictures = usual > _PICTURE_CONTRAST * grain
-        # What fills a quarter of a frame is that frame's own contrast, however loud.
-        self._contrast = np.maximum(usual, quantiles(relief, 0.75))
         self._trusted: Floats = np.zeros(frames.shape)
         self._leniency: Floats = np.ones((len(frames), 1, 1))
 
@@ -60,53 +61,82 @@ class Screen:
         """Return the residuals cut to their limits, for a model that is still far off."""
         residuals = self._frames - model
         sizes = np.abs(residuals)
-        spread, by_line = _spreads(sizes, model)
-        shared = np.abs(self._patches - model)
-        shared[shared > _CEILING * self._contrast] = 0
-        limits = np.maximum(_CLIP * by_line, np.minimum(_CLIP_NEAR * shared, self._contrast))
-        limits[self._stuck & (sizes > _STUCK * spread)] = 0
-        self.outliers = sizes > limits
-        self._trusted = np.where(sizes <= limits, residuals, 0)
-        return np.clip(np.where(np.isnan(sizes), 0, residuals), -limits, limits)
+        spread, limits = _limits(sizes, model, _CLIP)
+        shared = self._patches - model
+        np.abs(shared, out=shared)
+        shared *= _CLIP_NEAR * (shared <= _CEILING * self._contrast)
+        np.maximum(limits, np.minimum(shared, self._contrast, out=shared), out=limits)
+        limits *= ~(self._stuck & (sizes > _STUCK * spread))
+        self._divide(residuals, sizes, limits)
+        limits *= self.outliers
+        return np.add(self._trusted, np.copysign(limits, residuals, out=limits), out=limits)
 
     def sifted(self, model: Floats) -> Floats:
         """Return the residuals with zero for outliers."""
         residuals = self._frames - model
         sizes = np.abs(residuals)
-        spread, by_line = _spreads(sizes, model)
-        limits = np.maximum(_REJECT * by_line, self._vouched(sizes, spread))
+        spread, limits = _limits(sizes, model, _REJECT)
+        np.maximum(limits, self._vouched(sizes, spread), out=limits)
         np.copyto(limits, _STUCK * spread, where=self._stuck)
-        self.outliers = sizes > limits
+        self._divide(residuals, sizes, limits)
         share = np.mean(self.outliers & ~self._stuck, axis=(1, 2), keepdims=True)
         self._leniency = 2 - np.minimum(share / _DAMAGED_SHARE, 1)
-        self._trusted = np.where(sizes <= limits, residuals, 0)
         return self._trusted
 
+    def steady(self, screened: Floats, left: Floats, right: Floats) -> None:
+        """In pictures, give an entry that is left out its neighbours' value, if nothing else would.
+
+        Patterns to spare can serve a single entry, and the model would keep any value there.
+        """
+        leverage = np.outer(np.square(left).sum(axis=1), np.square(right).sum(axis=1))
+        loose = (self.outliers | self._missing) & (leverage > _LOOSE)
+        if self._are_pictures and loose.any():
+            np.copyto(screened, patch_medians(screened), where=loose)
+
+    def _divide(self, residuals: Floats, sizes: Floats, limits: Floats) -> None:
+        self.outliers = sizes > limits
+        self._trusted = np.where(sizes <= limits, residuals, 0)
+
     def _vouched(self, sizes: Floats, spread: Floats) -> Floats:
-        """Return the size of residual that each entry's neighbours vouch for."""
+        """Return the size of residual that each entry's trusted neighbours vouch for."""
         squares = np.square(self._trusted)
         ceiling = _CEILING * np.sqrt(upper_quartile(squares.max(axis=(1, 2))))
-        near = neighbour_sums(squares) / 8
+        near = neighbour_sums(squares)
         if self._are_pictures:
-            # An entry that is nearer to its patch than to the model is detail.
-            np.copyto(near, np.inf, where=2 * self._roughness < sizes)
+            # An entry that is much nearer to its patch than to the model is detail.
+            np.copyto(near, np.inf, where=sizes > self._twice_roughness)
             ceiling = np.maximum(ceiling, _FAINT * self._contrast)
         else:
-            # Noise alone gives neighbours a mean square of about spread², and earns nothing.
-            near = np.maximum(near - 2 * spread**2, 0)
-        vouched: Floats = np.minimum(_REJECT_NEAR * np.sqrt(near), ceiling) * self._leniency
-        return vouched
+            # Noise alone gives each of the eight about spread², and up to twice that earns nothing.
+            near -= 16 * spread**2
+            np.maximum(near, 0, out=near)
+        np.sqrt(near, out=near)
+        near *= _REJECT_NEAR / np.sqrt(8) * self._leniency
+        np.minimum(near, ceiling * self._leniency, out=near)
+        return near
 
 
-def _spreads(sizes: Floats, model: Floats) -> tuple[Floats, Floats]:
-    """Return each frame's typical residual, and each entry's: more in rows or columns fitted badly.
+def _contrasts(patches: Floats, levels: Floats) -> tuple[float, Floats]:
+    """Return how far patches lie from their frame's level: in most frames, and at most in each.
 
-    Without the second, a strong row that the model has not reached yet would be left out for good.
+    A frame's own contrast counts only as far as a quarter of some frame bears it out.
+    """
+    relief = np.abs(patches - levels)
+    own = quantiles(relief, 0.99)
+    borne_out = quantiles(np.abs(patches - np.median(levels)), 0.75).max()
+    usual = upper_quartile(own)
+    return usual, np.maximum(usual, np.minimum(own, borne_out))
+
+
+def _limits(sizes: Floats, model: Floats, sigmas: float) -> tuple[Floats, Floats]:
+    """Return each frame's typical residual, and limits that are wider in lines fitted badly.
+
+    Without that, a strong row that the model has not reached yet would be left out for good.
     """
     frames, rows, columns = (_SIGMAS_PER_MEDIAN * quantiles(sizes, 0.5, axis) for axis in range(3))
     spread = np.maximum(frames, _PRECISION * root_mean_squares(model))
-    loudness = np.clip(spread / (upper_quartile(spread) or 1), 1, _CEILING)
-    return spread, np.maximum(np.maximum(spread, loudness * rows), loudness * columns)
+    widening = sigmas * np.clip(spread / (upper_quartile(spread) or 1), 1, _CEILING)
+    return spread, np.maximum(np.maximum(sigmas * spread, widening * rows), widening * columns)
 
 
 def _stuck_pixels(frames: Floats, roughness: Floats) -> Mask:

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.linalg import polar
 
 SEARCHES = ("exhaustive", "polynomial", "signs", "directions")
 METHODS = ("auto", *SEARCHES)
@@ -60,3 +61,13 @@ def awkward_stacks(draw, most_frames=10, most_side=3):
     for kind in draw(st.lists(kinds, min_size=1, max_size=3)):
         stack = spoil(stack, kind, rng)
     return stack
+
+
+def procrustes_peak(stack, left, right):
+    """The objective at the end of plain Procrustes steps, with no second start."""
+    value = 0
+    while (reached := np.abs(left.T @ stack @ right).sum()) > value * (1 + 1e-10):
+        value = reached
+        left = polar((stack @ right @ np.sign(left.T @ stack @ right).mT).sum(axis=0))[0]
+        right = polar((stack.mT @ left @ np.sign(left.T @ stack @ right)).sum(axis=0))[0]
+    return value

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from scipy.linalg import polar
 from tensorly.decomposition import partial_tucker
 
 import solver
-from tests.solver.oracles import awkward_stacks, brute_force
+from tests.solver.oracles import awkward_stacks, brute_force, procrustes_peak
 
 LOCAL = [solver.hosvd, solver.hooi, solver.glram, solver.tpca_l1, solver.l1_tucker2]
 STACK = solver.Model(rows=9, cols=7, corrupted_entries=5, corruption_db=8).draw(0).observed
@@ -98,23 +97,13 @@ def test_reconstruct_refuses_other_frame_sizes(method):
         method(STACK).reconstruct(STACK[:, :, 1:])
 
 
-def climbed(stack, left, right):
-    """The objective at the end of plain Procrustes steps, with no second start."""
-    value = 0
-    while (reached := np.abs(left.T @ stack @ right).sum()) > value * (1 + 1e-10):
-        value = reached
-        left = polar((stack @ right @ np.sign(left.T @ stack @ right).mT).sum(axis=0))[0]
-        right = polar((stack.mT @ left @ np.sign(left.T @ stack @ right)).sum(axis=0))[0]
-    return value
-
-
 @pytest.mark.parametrize("rank", [2, 3, 5])
 def test_l1_tucker2_is_near_the_best_of_32_random_starts(rank):
     rng, shares = np.random.default_rng(rank), []
     for seed in range(4):
         stack = solver.Model(rows=12, cols=12, corruption_db=14).draw(seed + 10).observed
         found, start = solver.l1_tucker2(stack, rank).objective, solver.hosvd(stack, rank)
-        assert found >= climbed(stack, start.left, start.right) * (1 - 1e-9)
+        assert found >= procrustes_peak(stack, start.left, start.right) * (1 - 1e-9)
         starts = np.linalg.qr(rng.standard_normal((32, 2, 12, rank))).Q
-        shares.append(found / max(climbed(stack, *pair) for pair in starts))
+        shares.append(found / max(procrustes_peak(stack, *pair) for pair in starts))
     assert np.mean(shares) > 0.975

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import solver
-from tests.photographs import DAMAGE, burst, decibels, faces
+from tests.photographs import DAMAGE, burst, crops, decibels, faces
 from tests.solver.oracles import awkward_stacks
 
 DRAW = solver.Model(corruption_db=30).draw(0)
@@ -27,7 +27,8 @@ def test_error_on_the_papers_model(level):
 
 
 @pytest.mark.parametrize(
-    ("clean", "rank"), [(faces(), 10), (burst("coins.png"), 16), (burst("rocket.jpg"), 16)]
+    ("clean", "rank"),
+    [(faces(), 10), (burst("coins.png"), 16), (burst("color.png"), 16), (crops("retina.jpg"), 16)],
 )
 def test_photographs_lose_little_to_outliers(clean, rank):
     ceiling = decibels(solver.hooi(clean, rank).reconstruct(clean), clean)
