@@ -11,6 +11,8 @@ from explorer.ui.style import Look
 
 Result = solver.TuckerResult | solver.PcaResult
 
+# The one method that is not the paper's. Pages set it apart.
+ROBUST = "robust_tucker2"
 # L1-PCA is a second hard search, and not the one that the visitor came to watch.
 _L1_PCA_SHARE = 0.2
 
@@ -101,10 +103,18 @@ METHODS = {
         least_squares=True,
         ranks="one",
     ),
+    ROBUST: Method(
+        "Robust fit",
+        "Beyond the paper: finds the outliers, and fits the rest. Nothing is proved.",
+        Look("#8b5cf6", "hexagram", "dashdot"),
+        lambda task: solver.robust_tucker2(task.stack, task.rank, progress=task.progress),
+    ),
 }
 
 
 def methods_at(rank: int) -> dict[str, Method]:
-    """Return the methods that work at a rank. The first is L1-TUCKER2."""
+    """Return the paper's methods that work at a rank. The first is L1-TUCKER2."""
     fitting = ("any", "one" if rank == 1 else "higher")
-    return {name: method for name, method in METHODS.items() if method.ranks in fitting}
+    return {
+        name: each for name, each in METHODS.items() if each.ranks in fitting and name != ROBUST
+    }

@@ -119,11 +119,12 @@ class Screen:
 def _contrasts(patches: Floats, levels: Floats) -> tuple[float, Floats]:
     """Return how far patches lie from their frame's level: in most frames, and at most in each.
 
-    A frame's own contrast counts only as far as a quarter of some frame bears it out.
+    A frame's own contrast counts only as far as a quarter of each of two frames bears it out.
     """
     relief = np.abs(patches - levels)
-    own = quantiles(relief, 0.99)
-    borne_out = quantiles(np.abs(patches - np.median(levels)), 0.75).max()
+    # The top hundredth may be a clump of outliers, and in a small frame so may the top few.
+    own = quantiles(relief, np.clip(1 - 6 / relief[0].size, 0.5, 0.99))
+    borne_out = np.sort(quantiles(np.abs(patches - np.median(levels)), 0.75), None)[-2:].min()
     usual = upper_quartile(own)
     return usual, np.maximum(usual, np.minimum(own, borne_out))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import solver
 from solver.robust.rounds import fit_model
-from tests.photographs import DAMAGE, burst, crops, decibels, faces, salt_and_pepper, spikes
+from tests.photographs import DAMAGE, burst, crops, decibels, faces, salt_and_pepper
 from tests.solver.oracles import procrustes_peak
 
 # None of these had a part in choosing the method's constants.
@@ -75,8 +75,14 @@ def timing():
         ratios = fitting / unit, (fitting + rebuilding) / unit
         return [name, f"{unit:.1f} s", *(f"{ratio:.1f}×" for ratio in ratios)]
 
-    clean = burst("ihc.png", 512)
-    stacks = {"None": clean, "Spikes": spikes(clean), "Salt and pepper": salt_and_pepper(clean)}
+    # HOOI takes from a few sweeps to hundreds, so these are stacks on which it is quick.
+    clean, normal = burst("astronaut.png", 512), np.random.default_rng(0).standard_normal
+    exact_rank = normal((512, 32)) @ normal((14, 32, 32)) @ normal((32, 512))
+    stacks = {
+        "A photograph": clean,
+        "With salt and pepper": salt_and_pepper(clean),
+        "Rank 32 and noise": exact_rank + 3 * normal(clean.shape),
+    }
     header = ["14×512×512, rank 32", "HOOI's CPU time", "Robust fit", "With `reconstruct`"]
     table(header, map(row, stacks, stacks.values()))
 
