@@ -14,7 +14,16 @@ from explorer.pages.compare.model.result_file import result_bytes
 from explorer.stacks import StackError, shrink, to_grey, write_bytes
 from explorer.stacks.names import printable
 
-_METHODS = ("auto", "exhaustive", "polynomial", "signs", "directions")
+_METHODS = (
+    "auto",
+    "exhaustive",
+    "polynomial",
+    "signs",
+    "directions",
+    "quadratic",
+    "lifted",
+    "atoms",
+)
 _ENDINGS = {
     "optimal": "optimal (proved)",
     "time_limit": "time limit reached; this is the best found so far",

@@ -40,7 +40,7 @@ def test_zoom_is_shared_and_survives_a_setting(visit):
 
 
 def test_a_long_search_shows_progress_and_stops(visit):
-    page = visit("/?frames=80&signal=0&time_limit=120", wait=False, viewport=PHONE)
+    page = visit("/?frames=150&signal=0&time_limit=120", wait=False, viewport=PHONE)
     expect(page.get_by_text("best answer so far is within")).to_be_visible()
     expect(page.locator(".frames figure")).to_have_count(9)
     page.get_by_role("button", name="Stop").click()

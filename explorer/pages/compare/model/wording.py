@@ -14,6 +14,9 @@ SEARCH_LABELS = {
     "polynomial": "Polynomial (Algorithm 2)",
     "signs": "Branch and bound on signs",
     "directions": "Branch and bound on directions",
+    "quadratic": "Sphere decoding",
+    "lifted": "Lifted sphere decoding",
+    "atoms": "Bounds from earlier candidates",
 }
 # Errors closer than this are called level.
 _LEVEL = 1.02

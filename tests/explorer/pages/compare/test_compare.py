@@ -49,7 +49,7 @@ def test_a_busy_server_does_not_cut_a_quick_first_look_short():
 
 
 def test_a_first_look_leaves_a_hard_search_open():
-    hard = Recipe(Generated(solver.Model(frames=80, signal_variance=0), 0), time_limit=120)
+    hard = Recipe(Generated(solver.Model(frames=150, signal_variance=0), 0), time_limit=120)
     first = first_look(hard, lambda _: None)
     assert first.main.status == first.results["l1_pca"].status == "time_limit"
     assert first.main.upper_bound > first.main.objective
@@ -142,7 +142,7 @@ def test_an_unproved_result_is_never_called_proved():
 
 
 def test_stop_keeps_the_best_answer():
-    app = run_page("compare", wait=False, frames=80, signal=0, time_limit=120)
+    app = run_page("compare", wait=False, frames=150, signal=0, time_limit=120)
     while "stop-compare-search" not in [button.key for button in app.button]:
         assert is_working(app)
         app.run()
