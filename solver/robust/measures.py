@@ -19,7 +19,31 @@ def quantiles(frames: Floats, share: float, axis: int = 0) -> Floats:
 
     A large stack is sampled evenly. NaN is skipped, and all NaN gives 0.
     """
-    groups = frames.swapaxes(0, axis)
+    ordered = _sorted_samples(frames.swapaxes(0, axis))
+    known = np.count_nonzero(~np.isnan(ordered), axis=1)
+    picked = ordered[np.arange(len(ordered)), (share * known).astype(np.intp)]
+    return np.where(known > 0, picked, 0)[:, None, None].swapaxes(0, axis)
+
+
+def rails(frames: Floats) -> tuple[Floats, Floats]:
+    """Return each frame's black and white, (N, 1, 1).
+
+    They are its extremes, unless noise has made most values distinct and has passed two that stay
+    exactly the same in many places.
+    """
+    ordered = _sorted_samples(frames)
+    run = max(2, ordered.shape[1] // 100)
+    repeated = ordered[:, run:] == ordered[:, :-run]
+    repeated &= 2 * np.sum(np.diff(ordered) > 0, axis=1, keepdims=True) > ordered.shape[1]
+    stays = np.where(repeated, ordered[:, run:], np.nan)
+    low, high = (end.reduce(stays, 1, initial=np.nan)[:, None, None] for end in (np.fmin, np.fmax))
+    return (
+        np.where(low < high, low, np.fmin.reduce(frames, (1, 2), keepdims=True)),
+        np.where(low < high, high, np.fmax.reduce(frames, (1, 2), keepdims=True)),
+    )
+
+
+def _sorted_samples(groups: Floats) -> Floats:
     count, lines, length = groups.shape
     step = -(-lines * length // max(_SAMPLES_IN_ALL // count, _LEAST_SAMPLES))
     if step == 1:
@@ -29,10 +53,7 @@ def quantiles(frames: Floats, share: float, axis: int = 0) -> Floats:
         while math.gcd(step, length) > 1:
             step += 1
         samples = groups[:, *np.divmod(np.arange(0, lines * length, step), length)]
-    ordered = np.sort(samples, axis=1)
-    known = np.count_nonzero(~np.isnan(ordered), axis=1)
-    picked = ordered[np.arange(count), (share * known).astype(np.intp)]
-    return np.where(known > 0, picked, 0)[:, None, None].swapaxes(0, axis)
+    return np.sort(samples, axis=1)
 
 
 def root_mean_squares(frames: Floats) -> Floats:

@@ -18,10 +18,11 @@ from solver.robust.screening import Screen
 
 _CLIPPED_ROUNDS = 3
 _GROWING_ROUNDS = 6
+_PATIENCE, _LEVEL_ROUNDS = 20, 8
 _MOST_ROUNDS = 200
 # The first rounds use at most one pattern for this many rows or columns.
 _FIRST_RANK_DIVISOR = 8
-# A frame has settled when its model moves by this share of its residual, or by mere rounding.
+# The fit has settled when the model moves by this share of the residual, or by mere rounding.
 _SETTLED_SHARE = 0.01
 _ROUNDING = 1e-10
 # A frame fitted this many times worse than most is a stray, and fades from the factors.
@@ -66,11 +67,12 @@ def fit_cores(frames: Floats, left: Floats, right: Floats) -> Floats:
 def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iterator[Fit]:
     screen = Screen(frames)
     model = np.broadcast_to(screen.levels, frames.shape) if start is None else start
-    factors = None
+    factors, totals = None, []
     for number in range(_MOST_ROUNDS):
         trust = screen.clipped if number < _CLIPPED_ROUNDS else screen.sifted
         residuals = trust(model)
         misfits = root_mean_squares(residuals)
+        totals.append(float(np.linalg.norm(misfits)))
         screened = model + residuals
         factors = update(screened, misfits, factors)
         growth = min(max(number - _CLIPPED_ROUNDS, 0) / _GROWING_ROUNDS, 1)
@@ -79,15 +81,18 @@ def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iter
         previous, model = model, left @ (left.T @ screened @ right) @ right.T
         yield Fit(*factors, model, screen.outliers)
         is_grown = (left.shape, right.shape) == (factors[0].shape, factors[1].shape)
-        if number > _CLIPPED_ROUNDS and is_grown and _has_settled(model, previous, misfits):
+        if number > _CLIPPED_ROUNDS and is_grown and _has_settled(model, previous, totals[-1]):
+            return
+        # In pictures a few entries at their limits can go in and out for ever.
+        is_level = np.ptp(totals[-_LEVEL_ROUNDS:]) < _SETTLED_SHARE * totals[-1]
+        if screen.are_pictures and number >= _PATIENCE and is_level:
             return
 
 
-def _has_settled(model: Floats, previous: Floats, misfits: Floats) -> bool:
-    """Frames count together: in each, a few entries at the limit can go in and out for ever."""
+def _has_settled(model: Floats, previous: Floats, residual: float) -> bool:
     moved = np.linalg.norm(root_mean_squares(model - previous))
     rounding = _ROUNDING * np.linalg.norm(root_mean_squares(model))
-    return bool(moved <= max(_SETTLED_SHARE * np.linalg.norm(misfits), rounding))
+    return bool(moved <= max(_SETTLED_SHARE * residual, rounding))
 
 
 def _leading_columns(factor: Floats, growth: float) -> Floats:

@@ -14,6 +14,7 @@ from solver.robust.measures import (
     neighbour_sums,
     patch_medians,
     quantiles,
+    rails,
     root_mean_squares,
     upper_quartile,
 )
@@ -53,7 +54,7 @@ class Screen:
         self._stuck = _stuck_pixels(frames, roughness)
         usual, self._contrast = _contrasts(self._patches, self.levels)
         grain = np.quantile(quantiles(roughness, 0.7), 0.75)
-        self._are_pictures = usual > _PICTURE_CONTRAST * grain
+        self.are_pictures = usual > _PICTURE_CONTRAST * grain
         self._trusted: Floats = np.zeros(frames.shape)
         self._leniency: Floats = np.ones((len(frames), 1, 1))
 
@@ -90,7 +91,7 @@ class Screen:
         """
         leverage = np.outer(np.square(left).sum(axis=1), np.square(right).sum(axis=1))
         loose = (self.outliers | self._missing) & (leverage > _LOOSE)
-        if self._are_pictures and loose.any():
+        if self.are_pictures and loose.any():
             np.copyto(screened, patch_medians(screened), where=loose)
 
     def _divide(self, residuals: Floats, sizes: Floats, limits: Floats) -> None:
@@ -102,7 +103,7 @@ class Screen:
         squares = np.square(self._trusted)
         ceiling = _CEILING * np.sqrt(upper_quartile(squares.max(axis=(1, 2))))
         near = neighbour_sums(squares)
-        if self._are_pictures:
+        if self.are_pictures:
             # An entry that is much nearer to its patch than to the model is detail.
             np.copyto(near, np.inf, where=sizes > self._twice_roughness)
             ceiling = np.maximum(ceiling, _FAINT * self._contrast)
@@ -141,11 +142,11 @@ def _limits(sizes: Floats, model: Floats, sigmas: float) -> tuple[Floats, Floats
 
 
 def _stuck_pixels(frames: Floats, roughness: Floats) -> Mask:
-    """Find salt and pepper, and static: many lone entries at exactly their frame's extremes.
+    """Find salt and pepper, and static: many lone entries at exactly their frame's black or white.
 
     At an edge they are no further from the model than the detail is, so only this gives them away.
     """
-    low, high = (extreme.reduce(frames, (1, 2), keepdims=True) for extreme in (np.fmin, np.fmax))
+    low, high = rails(frames)
     dark, bright = frames == low, frames == high
     near_dark, near_bright = (neighbour_sums(mask.astype(np.uint8)) for mask in (dark, bright))
     alike = np.where(dark, near_dark, near_bright)

@@ -37,6 +37,13 @@ def test_photographs_lose_little_to_outliers(clean, rank):
         assert decibels(rebuilt(damage(clean), rank), clean) > ceiling - allowed, name
 
 
+def test_salt_and_pepper_is_found_among_noise_that_passes_black_and_white():
+    clean = burst("coins.png")
+    noisy = clean + np.random.default_rng(0).normal(0, 0.1, clean.shape)
+    ceiling = decibels(solver.hooi(noisy, 12).reconstruct(noisy), clean)
+    assert decibels(rebuilt(DAMAGE["salt and pepper"](noisy), 12), clean) > ceiling - 0.5
+
+
 @pytest.mark.parametrize(
     ("shape", "rank"), [((10, 30, 25), 3), ((12, 20, 20), 1), ((1, 60, 60), 2)]
 )
