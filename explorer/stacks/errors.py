@@ -1,17 +1,15 @@
 """Refusals. Each names the file, the cause and the way out."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from explorer.stacks.choices import Choice
+from explorer.stacks.messages import without_paths
 from explorer.stacks.names import printable
 
 _LISTED_OPTIONS = 6
-# The folders of an absolute path, POSIX or Windows. A folder's name may hold spaces.
-_FOLDERS = re.compile(r"""(?<![\w.)\]])(?:[A-Za-z]:)?[/\\]++(?:[^/\\'"]++[/\\]++)+""")
 
 
 class StackError(ValueError):
@@ -73,7 +71,7 @@ def damaged(name: str, detail: str) -> StackError:
 def detail(error: BaseException) -> str:
     """A library's own words, short and without the folders of this machine."""
     text = getattr(error, "strerror", None) or str(error)
-    return _FOLDERS.sub("", " ".join(str(text)[:2000].split()))[:120] or type(error).__name__
+    return without_paths(" ".join(str(text)[:2000].split()))[:120] or type(error).__name__
 
 
 @contextmanager

@@ -3,16 +3,17 @@
 import io
 import os
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO
 
 from explorer.stacks import limits
 from explorer.stacks.errors import StackError, blaming, damaged
-from explorer.stacks.names import family, is_preview, is_stray, natural_key, promises_pictures
+from explorer.stacks.names import family, is_stray, promises_pictures
+from explorer.stacks.sifting import Found, sift, unrecognised
 from explorer.stacks.signatures import CAMERA_RAW, SUPPORTED, Format, Unsupported, identify
 from explorer.stacks.source import Borrowed, Opener, Source, gunzip
 from explorer.stacks.survey import Report
@@ -23,15 +24,6 @@ Input = str | os.PathLike[str] | IO[bytes]
 _RAW_SUFFIXES = (".dng", ".nef", ".nrw", ".arw", ".pef", ".srw")
 _OFFICE_MARKERS = frozenset({"[Content_Types].xml", "mimetype"})
 _UTF8_NAME = 0x800
-# Cameras and programs leave these beside a stack, so each is read only if nothing before it is.
-_SECOND_CHOICES = {
-    Format.NIFTI: (1, "a NIfTI volume"),
-    Format.MRC: (1, "an MRC volume"),
-    Format.VIDEO: (2, "a video"),
-    Format.TEXT: (3, "not an image"),
-}
-# Cameras save these with a twin of the same name, which every installation can read.
-_TWINNED = {Format.HEIC: "a HEIC photo", Format.DICOM: "a DICOM file", Format.FITS: "a FITS file"}
 
 
 def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> list[Source]:
@@ -46,14 +38,8 @@ def gather(inputs: Input | Iterable[Input], report: Report, held: ExitStack) -> 
     names = _input_names(items)
     for name, item in zip(names, items, strict=True):
         finder.add_input(name, item, alone=len(items) == 1)
-    return finder.finish(names[0] if len(items) == 1 else f"{names[0]} and {len(items) - 1} more")
-
-
-def _unrecognised(name: str, *, empty: bool) -> StackError:
-    if empty:
-        return StackError(name, "the file is empty (0 bytes)", "Copy or export it again")
-    cause = "not an image in a recognised format, or damaged at its start"
-    return StackError(name, cause, SUPPORTED)
+    label = names[0] if len(items) == 1 else f"{names[0]} and {len(items) - 1} more"
+    return sift(label, finder.found, report)
 
 
 def _input_names(items: list[Input]) -> list[str]:
@@ -77,10 +63,7 @@ def _input_names(items: list[Input]) -> list[str]:
 class _Finder:
     def __init__(self, report: Report, held: ExitStack) -> None:
         self._report, self._held = report, held
-        self._sources: list[Source] = []
-        self._companions: list[Source] = []
-        self._refused: list[tuple[str, Unsupported]] = []
-        self._unknown: list[tuple[str, bool]] = []
+        self.found = Found()
         self._entries = self._unpacked = 0
 
     def add_input(self, name: str, item: Input, *, alone: bool) -> None:
@@ -99,48 +82,6 @@ class _Finder:
                 opener = _upload_opener(item)
             if alone or not self._skip_stray(name):
                 self._add(name, opener, alone=alone)
-
-    def finish(self, label: str) -> list[Source]:
-        families = {family(source.name) for source in self._sources}
-        for name, empty in self._unknown:
-            # Numbered like the frames, it is a lost frame and not litter.
-            if family(name) in families:
-                raise _unrecognised(name, empty=empty)
-        self._leave_out(lambda source: is_preview(source.name) and "a preview")
-        stems = {
-            _stem(s.name) for s in self._sources if s.format not in (*_TWINNED, *_SECOND_CHOICES)
-        }
-        self._leave_out(lambda source: _stem(source.name) in stems and _TWINNED.get(source.format))
-        ranks = {s.format: _SECOND_CHOICES.get(s.format, (0, "")) for s in self._sources}
-        best = min((rank for rank, _ in ranks.values()), default=0)
-        self._leave_out(lambda source: ranks[source.format][0] > best and ranks[source.format][1])
-        pictures = {_stem(s.name) for s in self._sources if s.format is not Format.TEXT}
-        for name, kind in self._refused:
-            # A camera's raw twin of a JPEG is no missing frame.
-            if not self._sources or (kind.frame_like and _stem(name) not in pictures):
-                raise kind.refusal(name)
-            self._report.skip(name, kind.what)
-        if any(source.format is Format.TIFF for source in self._sources):
-            self._sources += self._companions
-        else:
-            for source in self._companions:
-                self._report.skip(source.name, "not an image")
-        if not self._sources:
-            found = self._report.skipped
-            listed = f", only {', '.join(found[:3])}{', …' * (len(found) > 3)}" if found else ""
-            raise StackError(label, f"no images were found in it{listed}", SUPPORTED)
-        return sorted(self._sources, key=lambda source: natural_key(source.name))
-
-    def _leave_out(self, why: Callable[[Source], str | Literal[False] | None]) -> None:
-        """Skip the files for which there is a reason, unless only stray text would be left."""
-        reasons = [(source, why(source)) for source in self._sources]
-        kept = [source for source, reason in reasons if not reason]
-        numbered = len({family(source.name) for source in kept}) < len(kept)
-        if numbered or any(source.format is not Format.TEXT for source in kept):
-            self._sources = kept
-            for source, reason in reasons:
-                if reason:
-                    self._report.skip(source.name, reason)
 
     def _skip_stray(self, name: str) -> bool:
         if stray := is_stray(name):
@@ -189,17 +130,17 @@ class _Finder:
         if kind is Format.TIFF and name.lower().endswith(_RAW_SUFFIXES):
             kind = CAMERA_RAW
         if isinstance(kind, Unsupported):
-            self._refused.append((name, kind))
-        elif kind is Format.OME_XML:
-            self._companions.append(Source(name, kind, opener))
+            self.found.refused.append((name, kind))
         elif kind is Format.ZIP:
             self._add_zip(Source(name, kind, opener), "" if alone else f"{name}/", depth + 1)
         elif kind is not None:
-            self._sources.append(Source(name, kind, partial(gunzip, opener) if gzipped else opener))
+            self.found.readable.append(
+                Source(name, kind, partial(gunzip, opener) if gzipped else opener)
+            )
         elif alone or promises_pictures(name):
-            raise _unrecognised(name, empty=empty)
+            raise unrecognised(name, empty=empty)
         else:
-            self._unknown.append((name, empty))
+            self.found.unknown.append((name, empty))
             self._report.skip(name, "not an image")
 
     def _add_zip(self, source: Source, prefix: str, depth: int) -> None:
@@ -213,13 +154,13 @@ class _Finder:
             members = [member for member in archive.infolist() if not member.is_dir()]
             if any(member.filename in _OFFICE_MARKERS for member in members):
                 kind = Unsupported("an office document", SUPPORTED, frame_like=False)
-                self._refused.append((source.name, kind))
+                self.found.refused.append((source.name, kind))
                 return
             if any(member.flag_bits & 1 for member in members):
                 raise StackError(source.name, "the ZIP is encrypted", "Unpack it with its password")
             if _is_npz(source.name, [member.filename for member in members]):
                 check_unbounded_members(source.name, archive)
-                self._sources.append(replace(source, format=Format.NPZ))
+                self.found.readable.append(replace(source, format=Format.NPZ))
                 return
             self._unpacked += sum(member.file_size for member in members)
             limits.check_bytes(source.name, self._unpacked)
@@ -232,10 +173,6 @@ class _Finder:
             peek = partial(_open_member, archive, member, name)
             with blaming(name):
                 self._add(name, partial(_unpack, peek, member.file_size), depth=depth, peek=peek)
-
-
-def _stem(name: str) -> str:
-    return name.rpartition(".")[0]
 
 
 def _open_path(path: Path) -> IO[bytes]:

@@ -4,11 +4,12 @@ import io
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.stacks.errors import StackError
+from explorer.stacks.errors import StackError, detail
 from explorer.stacks.metadata import Metadata
 from explorer.stacks.optional import is_installed
 from explorer.stacks.pixels import native
@@ -40,7 +41,7 @@ def write_stack(
     job = _job(str(path), frames, format, names, metadata)
     notes = _notes(job, format)
     with replacing(Path(path)) as stream:
-        WRITERS[format].write(stream, job)
+        _write(stream, job, format)
     return notes
 
 
@@ -53,7 +54,7 @@ def encode_stack(
     """
     job, stream = _job("frames", frames, format, names, metadata), io.BytesIO()
     WRITERS[format].assess(job)
-    WRITERS[format].write(stream, job)
+    _write(stream, job, format)
     return stream.getvalue()
 
 
@@ -84,6 +85,17 @@ def format_for(path: str | os.PathLike[str]) -> str:
         usual = ", ".join(writer.suffixes[0] for writer in WRITERS.values())
         raise StackError(str(path), cause, f"End the name with one of {usual}")
     return SUFFIX_FORMATS[suffix]
+
+
+def _write(stream: BinaryIO, job: Job, format: str) -> None:
+    try:
+        WRITERS[format].write(stream, job)
+    except (StackError, OSError, MemoryError):
+        raise
+    # The libraries raise errors of many kinds on metadata that was damaged in the input.
+    except Exception as error:
+        cause = f"it could not be encoded ({detail(error)})"
+        raise StackError(job.label, cause, "Save it in another format, such as .npy") from error
 
 
 def _notes(job: Job, format: str) -> tuple[str, ...]:

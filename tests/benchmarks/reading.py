@@ -3,13 +3,14 @@
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from explorer.runtime.upload import make_upload
 from explorer.stacks import encode_stack, read_stack
-from tests.explorer.stacks import making
+from tests.explorer.stacks import making, making_more
 
 SIDE, COUNTS = 128, (100, 1000)
 
@@ -28,6 +29,12 @@ FORMS = {
     "Animated PNG": lambda frames: {"a.png": making.animation(frames, "PNG")},
     ".npy": lambda frames: {"a.npy": making.npy(frames)},
     ".mat": lambda frames: {"a.mat": making.mat(X=np.moveaxis(frames, 0, 2))},
+    "FITS cube": lambda frames: {"a.fits": encode_stack(frames, "fits")},
+    "MP4": lambda frames: {"a.mp4": encode_stack(frames, "mp4")},
+    "Folder of CSVs": lambda frames: {
+        f"frame{i}.csv": making.saved(np.savetxt, frame, "%d", ",")
+        for i, frame in enumerate(frames)
+    },
 }
 
 
@@ -64,6 +71,11 @@ def main():
         f"\nFourteen 4032 × 3024 JPEGs ({14 * grainy.nbytes / 1e6:.0f} MB of pixels), read and "
         f"scaled to the working size: {seconds:.1f} s, {peak:.0f} MB."
     )
+    clip = {"a.mp4": making_more.video(making_more.film_frames(900, 180, 320), g="30")}
+    whole, some = (
+        measure(clip, partial(read_stack, frames=frames))[0] for frames in (None, "600:630")
+    )
+    print(f"Frames 600 to 629 of a 900-frame MP4 take {some / whole:.0%} of the time of all.")
 
 
 if __name__ == "__main__":

@@ -24,14 +24,16 @@ class Matrix:
 
     def survey(self, request: Request, report: Report) -> Survey:
         try:
-            size = read_table(self.source, Report(progress=report.progress, done=report.done)).shape
+            matrix = read_table(self.source, report)
         except NoPicturesError as error:
             if self.numbered:
                 raise StackError(error.name, error.cause, error.remedy) from error
             raise
+        # A text's size is known only by parsing it, so keep the result unless it may go unused.
+        size, parsed = matrix.shape, [] if request.picking else [matrix]
 
         def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
-            yield read_table(self.source, report)
+            yield parsed.pop() if parsed else read_table(self.source, report)
 
         name, dtype = self.source.name, np.float64
         return Survey(frame_headers(name, 1, size, colour=False, dtype=dtype, white=None), decode)

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import dropwhile
 
 import numpy as np
@@ -32,6 +33,7 @@ _DIGITS = r"(?:\d{1,3}(?:[ '.,]\d{3})++|\d++)"
 _NUMBER = re.compile(rf"[-+]?(?:(?:{_DIGITS}(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?|inf)", re.I)
 # A spreadsheet's #N/A or #DIV/0! is a cell.
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
+_BARE_NUMBERS = re.compile(r"(?:-?\d++(?:[.,]\d++)?+(?:[eE][-+]?\d++)?+\n)++", re.ASCII)
 _SAVE_AGAIN = "Save each frame as rows of numbers, all of one length"
 
 
@@ -40,10 +42,15 @@ class _Row:
     line: int
     cells: list[str]
 
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether every cell is a bare number, which one match shows far sooner than many."""
+        return _BARE_NUMBERS.fullmatch("\n".join(self.cells) + "\n") is not None
+
     @property
     def is_numeric(self) -> bool:
         """Whether it is a row of the matrix, perhaps with a label in front or a slip in it."""
-        words = sum(not _is_value(cell) for cell in self.cells[1:])
+        words = 0 if self.is_plain else sum(not _is_value(cell) for cell in self.cells[1:])
         return len(self.cells) > 1 and 2 * words < len(self.cells) - 1
 
 
@@ -58,9 +65,9 @@ def read_table(source: Source, report: Report) -> Pixels:
         if not _COMMENT.match(line):
             rows.append(_Row(number, _cells(line, separator)))
     body = _body(name, [row for row in rows if any(row.cells)], report)
-    corner = body[0].cells[0]
+    corner, *first = body[0].cells
     if not _is_value(corner):
-        body[0].cells[0] = ""
+        body[0] = _Row(body[0].line, ["", *first])
     values = _values(name, body, separator, report)
     matrix = _without_indices(values, report)
     if matrix.shape == values.shape and not _is_value(corner):
@@ -154,14 +161,17 @@ def _length(row: _Row) -> int:
 
 
 def _values(name: str, body: list[_Row], separator: str, report: Report) -> Pixels:
-    grouping = re.compile(f"[ '{_OTHER_MARK[_decimal_mark(name, body, separator, report)]}]")
+    mark = _decimal_mark(name, body, separator, report)
+    plainly = str.maketrans(mark, ".", f" '{_OTHER_MARK[mark]}")
     values = np.empty((len(body), len(body[0].cells)))
     for target, row in zip(values, body, strict=True):
         report.tick()
-        if (odd := next((cell for cell in row.cells if not _is_value(cell)), None)) is not None:
-            raise _not_a_number(name, row, odd)
-        cells = grouping.sub("", "\n".join(row.cells)).replace(",", ".").split("\n")
-        target[:] = ["nan" if cell.lower() in _ABSENT else cell for cell in cells]
+        cells = row.cells
+        if not row.is_plain:
+            if odd := next((cell for cell in cells if not _is_value(cell)), None):
+                raise _not_a_number(name, row, odd)
+            cells = ["nan" if cell.lower() in _ABSENT else cell for cell in cells]
+        target[:] = list(map(float, "\n".join(cells).translate(plainly).split()))
     return values
 
 

@@ -1,12 +1,13 @@
 """GIF and MP4."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import BinaryIO
+from itertools import accumulate, chain
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from explorer.stacks.errors import StackError, detail
+from explorer.stacks.errors import StackError
 from explorer.stacks.formats.video_pixels import careful_scaling
 from explorer.stacks.optional import require
 from explorer.stacks.pixels import Pixels
@@ -68,53 +69,51 @@ def write_gif(stream: BinaryIO, job: Job) -> None:
 
 def write_mp4(stream: BinaryIO, job: Job) -> None:
     av = require("av", job.label, "an MP4 file")
-    deep, order = _is_deep(job), job.in_turn
-    levels = levels_for(job, np.uint16 if deep else np.uint8)
     # Viewers show a GIF's frame of no duration for a tenth of a second.
-    seconds = [time or 0.1 for time in _own_seconds(job)] or [_MP4_SECONDS] * len(order)
+    seconds = [time or 0.1 for time in _own_seconds(job)] or [_MP4_SECONDS] * len(job.frames)
     ticks = _ticks(seconds, _TICKS_A_SECOND, least=1).tolist()
-    durations = dict(zip(np.cumsum([0, *ticks[:-1]]).tolist(), ticks, strict=True))
-    primaries, curve = job.metadata.film_colour or (_UNSPECIFIED, _UNSPECIFIED)
-    matrix = _BT2020 if primaries == _BT2020 else _BT709
-    try:
-        with av.open(stream, "w", format="mp4") as container:
-            rate = Fraction(len(ticks) * _TICKS_A_SECOND, sum(ticks)).limit_denominator(1001)
-            # Without B-frames, packets come in the order shown, so each can have its own duration.
-            options = {"crf": str(_MP4_QUALITY), "preset": "fast", "bf": "0"}
-            film = container.add_stream("libx264", rate or 1, options)
-            film.height, film.width = job.frames.shape[1:3]
-            odd = film.height % 2 or film.width % 2
-            film.pix_fmt = f"yuv{444 if odd else 420}p{'10le' * deep}"
-            coder = film.codec_context
-            film.time_base = coder.time_base = Fraction(1, _TICKS_A_SECOND)
-            coder.colorspace, coder.color_range = matrix, _LIMITED_RANGE
-            coder.color_primaries, coder.color_trc = primaries, curve
-            if (
-                pixel := job.metadata.calibration.pixel
-            ) and job.metadata.calibration.unit == "pixel":
-                coder.sample_aspect_ratio = Fraction(pixel[0] / pixel[1]).limit_denominator(1000)
+    durations = dict(zip(accumulate(ticks[:-1], initial=0), ticks, strict=True))
+    with av.open(stream, "w", format="mp4") as container:
+        film = _add_film(container, job, Fraction(len(ticks) * _TICKS_A_SECOND, sum(ticks)))
+        # None flushes the encoder.
+        for frame in chain(_film_frames(av, film.codec_context, job, durations), [None]):
+            for packet in film.encode(frame):
+                packet.duration = durations[packet.pts]
+                container.mux(packet)
 
-            def encode(frame: object) -> None:
-                for packet in film.encode(frame):
-                    packet.duration = durations[packet.pts]
-                    container.mux(packet)
 
-            for index, start in zip(order, durations, strict=True):
-                pixels = levels.apply(job.frames[index])
-                pixels = pixels if job.colour else np.dstack([pixels] * 3)
-                frame = av.VideoFrame.from_ndarray(pixels, "rgb48le" if deep else "rgb24")
-                frame = frame.reformat(
-                    format=film.pix_fmt,
-                    dst_colorspace=matrix,
-                    dst_color_range=_LIMITED_RANGE,
-                    interpolation=careful_scaling(),
-                )
-                frame.pts, frame.time_base = start, coder.time_base
-                encode(frame)
-            encode(None)
-    except av.FFmpegError as error:
-        cause = f"it could not be encoded ({detail(error)})"
-        raise StackError(job.label, cause, "Check the free space, or save as TIFF") from error
+def _add_film(container: Any, job: Job, rate: Fraction) -> Any:
+    # Without B-frames, packets come in the order shown, so each can have its own duration.
+    options = {"crf": str(_MP4_QUALITY), "preset": "fast", "bf": "0"}
+    film = container.add_stream("libx264", rate.limit_denominator(1001) or 1, options)
+    coder, calibration = film.codec_context, job.metadata.calibration
+    coder.height, coder.width = job.frames.shape[1:3]
+    odd = coder.height % 2 or coder.width % 2
+    coder.pix_fmt = f"yuv{444 if odd else 420}p{'10le' * _is_deep(job)}"
+    film.time_base = coder.time_base = Fraction(1, _TICKS_A_SECOND)
+    coder.color_primaries, coder.color_trc = job.metadata.film_colour or (_UNSPECIFIED,) * 2
+    coder.colorspace = _BT2020 if coder.color_primaries == _BT2020 else _BT709
+    coder.color_range = _LIMITED_RANGE
+    if calibration.pixel and calibration.unit == "pixel":
+        width, height = calibration.pixel
+        coder.sample_aspect_ratio = Fraction(width / height).limit_denominator(1000)
+    return film
+
+
+def _film_frames(av: Any, coder: Any, job: Job, starts: Iterable[int]) -> Iterator[Any]:
+    deep = _is_deep(job)
+    levels = levels_for(job, np.uint16 if deep else np.uint8)
+    for index, start in zip(job.in_turn, starts, strict=True):
+        pixels = levels.apply(job.frames[index])
+        pixels = pixels if job.colour else np.dstack([pixels] * 3)
+        frame = av.VideoFrame.from_ndarray(pixels, "rgb48le" if deep else "rgb24").reformat(
+            format=coder.pix_fmt,
+            dst_colorspace=coder.colorspace,
+            dst_color_range=coder.color_range,
+            interpolation=careful_scaling(),
+        )
+        frame.pts, frame.time_base = start, coder.time_base
+        yield frame
 
 
 def _is_deep(job: Job) -> bool:
@@ -136,4 +135,4 @@ def _timing_kept(job: Job) -> set[Asset]:
 def _ticks(seconds: Sequence[float], a_second: int, *, least: int) -> Pixels:
     """Round the frames' ends and not their lengths, so that the errors do not add up."""
     ends = np.rint(np.cumsum([0, *seconds]) * a_second).astype(int)
-    return np.diff(ends).clip(min=least)
+    return np.asarray(np.maximum(np.diff(ends), least))
