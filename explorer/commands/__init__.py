@@ -1,6 +1,7 @@
 """The `l1tucker2` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -19,8 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     tolerate_narrow_encodings()
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = arguments.pop(0) if arguments and arguments[0] in _SUBCOMMANDS else None
+    if name != "solve":
+        # Jobs and chunks run side by side, and BLAS threads that spin would starve them.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        # Only the command in use is imported: `serve` has to come before NumPy to set its threads.
+        # Only now, since NumPy reads that setting when it is imported.
         command = import_module(f"explorer.commands.{name or 'serve'}")
         parser = _parser(name)
         command.add_arguments(parser)

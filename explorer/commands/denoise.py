@@ -1,20 +1,28 @@
 """`l1tucker2 denoise`: the Denoise page's result, at full size."""
 
 import argparse
+import shutil
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import fmean, median
 
 from explorer.commands.reading import add_reading_arguments, check_output, read_from_arguments
 from explorer.commands.terminal import INTERRUPTED, progress_bar, stop_on_interrupt
-from explorer.pages.denoise.model.trial import Options
-from explorer.pages.denoise.model.whole import clean_whole
-from explorer.stacks import write_stack
+from explorer.pages.denoise.model.findings import amount_text, share_text, what_to_try
+from explorer.pages.denoise.model.options import EFFORTS, Options
+from explorer.pages.denoise.model.order import Order
+from explorer.pages.denoise.model.whole import Cleaned, clean_whole
+from explorer.runtime.machine import free_bytes
+from explorer.stacks import LoadedStack, StackError, write_stack, writing_notes
+from explorer.stacks.limits import also_checking, byte_text
 from explorer.stacks.names import printable
-from explorer.stacks.writing import format_for
+from explorer.stacks.writing import SUFFIX_FORMATS, format_for
 
 _MAX_STRENGTH = 10
+_UNCOMPRESSED = ("tiff", "npy", "fits")
+_IN_PARTS = "Close other programs, or clean it in parts with a range such as --frames 0:100"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         type=Path,
         metavar="OUT",
-        help="where to save the cleaned stack: .tif, .zip (of PNGs), .npy or .gif",
+        help=f"where to save the result: {', '.join(SUFFIX_FORMATS)}. A ZIP holds PNGs",
     )
     parser.add_argument(
         "--strength",
@@ -35,9 +43,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "the default is 1",
     )
     parser.add_argument(
+        "--effort",
+        choices=EFFORTS,
+        default=Options().effort,
+        help="best is cleaner, and takes several times as long; the default is quick",
+    )
+    parser.add_argument(
         "--still",
         action="store_true",
         help="the scene does not change, so also remove whatever shows in only a few frames",
+    )
+    parser.add_argument(
+        "--merge",
+        action="store_true",
+        help="save one picture of a still scene, merged from its aligned frames",
+    )
+    parser.add_argument(
+        "--dtype",
+        choices=("float32",),
+        help="save unrounded 32-bit floats, which ImageJ opens; the default is the input's type",
     )
     add_reading_arguments(parser)
 
@@ -45,26 +69,71 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     format_for(args.output)
     check_output(args.output, args)
-    loaded = read_from_arguments(args)
+    options = Options(args.strength, args.still or args.merge, args.effort)
+    try:
+        # No name holds the input, so that its memory is free by the time of writing.
+        cleaned = _clean(_read(args), Order(options, args.merge, bool(args.dtype)), args.output)
+    except MemoryError:
+        raise MemoryError(f"The memory ran out, and nothing was written. {_IN_PARTS}.") from None
+    if cleaned is None:
+        print("Stopped. Nothing was written.", file=sys.stderr)
+        return INTERRUPTED
+    stack = cleaned.stack
+    notes = write_stack(args.output, stack.frames, names=stack.names, metadata=stack.metadata)
+    print(f"Wrote {printable(str(args.output))}. {_summary(cleaned)}", *cleaned.account(), sep="\n")
+    if cleaned.changed_little:
+        print("Almost nothing changed.", what_to_try(options, len(cleaned.numbers), flags=True))
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+    return 0
+
+
+def _read(args: argparse.Namespace) -> LoadedStack:
+    free = free_bytes()
+
+    def check(name: str, size: int) -> None:
+        if size > free:
+            cause = f"it needs at least {byte_text(size)} of memory, and {byte_text(free)} is free"
+            raise StackError(name, cause, _IN_PARTS)
+
+    with also_checking(check):
+        return read_from_arguments(args, missing="keep", split=True)
+
+
+def _clean(loaded: LoadedStack, order: Order, output: Path) -> Cleaned | None:
+    """Return None if Ctrl-C stopped the work."""
+    _check_output_fits(output, order.sketch(loaded))
     started = time.monotonic()
-    with stop_on_interrupt() as stop, progress_bar() as show:
+    with stop_on_interrupt() as stop, progress_bar() as show, suppress(StopIteration):
 
         def progress(fraction: float) -> None:
             if stop.is_set():
                 raise StopIteration
-            left = (time.monotonic() - started) * (1 - fraction) / fraction
-            show(fraction, f"{fraction:.0%}, about {left:.0f} s left")
+            if fraction > 0:
+                left = (time.monotonic() - started) * (1 - fraction) / fraction
+                show(fraction, f"{fraction:.0%}, about {left:.0f} s left")
 
-        try:
-            cleaned = clean_whole(loaded.frames, Options(args.strength, args.still), progress)
-        except StopIteration:
-            cleaned = None
-    if cleaned is None:
-        print("Stopped. Nothing was written.", file=sys.stderr)
-        return INTERRUPTED
-    write_stack(args.output, cleaned.frames, names=loaded.names)
-    print(f"Wrote {printable(str(args.output))}. {cleaned.summary}")
-    return 0
+        return clean_whole(loaded, order, progress)
+    return None
+
+
+def _check_output_fits(output: Path, sketch: LoadedStack) -> None:
+    """Refuse now what the format or the disk would refuse once the work is done."""
+    format = format_for(output)
+    writing_notes(sketch.frames, format, sketch.metadata)
+    size, free = sketch.frames.nbytes, shutil.disk_usage(output.resolve().parent).free
+    if format in _UNCOMPRESSED and size > free:
+        cause = f"it would take {byte_text(size)}, and its disk has {byte_text(free)} free"
+        raise StackError(str(output), cause, "Make room, or save it on another disk")
+
+
+def _summary(cleaned: Cleaned) -> str:
+    parts = [findings.found for findings in cleaned.findings.values()]
+    noise, share = median(p.noise for p in parts), fmean(p.outlier_share for p in parts)
+    return (
+        f"The noise was about {amount_text(noise)}, and {share_text(share)} of the entries were "
+        "replaced as outliers."
+    )
 
 
 def _strength(text: str) -> float:

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import errno
-import os
 import socket
 import threading
 import time
@@ -32,8 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     port = _free_port(args.host, args.port)
-    # Visitors' jobs run side by side, and BLAS threads that spin between calls would starve them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from explorer.app import app
 
     options = tomllib.loads((files("explorer") / ".streamlit" / "config.toml").read_text("utf-8"))

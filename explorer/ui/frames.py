@@ -59,7 +59,7 @@ def encode_panel(panel: Panel, window: range) -> dict[str, Any]:
         values = np.asarray(frames[window.start : window.stop], dtype=np.float64)
         span = panel.scale.high - panel.scale.low or 1.0
         levels = np.clip((values - panel.scale.low) / span * 255 + 0.5, 0, 255)
-        return base64.b64encode(levels.astype(np.uint8).tobytes()).decode()
+        return base64.b64encode(np.nan_to_num(levels).astype(np.uint8).tobytes()).decode()
 
     return {
         "title": panel.title,

@@ -8,8 +8,11 @@ from skimage import data
 
 from explorer.commands import main
 from explorer.stacks import read_stack, write_stack
+from tests.browser.accessibility import violations
 from tests.browser.driving import PHONE, settle
 from tests.scenes import psnr, speckle
+
+WINDOWS = "Mozilla/5.0 (Windows NT 10.0; Win64; x64)"
 
 
 def test_it_opens_on_a_finished_example_and_keeps_the_zoom(visit):
@@ -17,11 +20,11 @@ def test_it_opens_on_a_finished_example_and_keeps_the_zoom(visit):
     expect(page.locator(".st-key-takeaway")).to_contain_text("Robust tiles win")
     expect(page.locator(".frames canvas")).to_have_count(3)
     expect(page.locator(".frames .wipe")).to_be_in_viewport()
-    expect(page.locator(".ranking tr")).to_have_count(7)
+    expect(page.locator(".ranking tr")).to_have_count(8)
 
     page.locator(".frames canvas").last.dblclick()
     page.get_by_text("Side by side").click()
-    expect(page.locator(".frames .zoomed canvas")).to_have_count(8)
+    expect(page.locator(".frames .zoomed canvas")).to_have_count(9)
     assert "view=all" in page.url
 
 
@@ -36,10 +39,11 @@ def test_the_download_is_what_the_command_on_the_page_gives(visit, tmp_path, mon
     noisy = speckle(clean, np.random.default_rng(0)).clip(0, 1)
     write_stack(tmp_path / "my stack.tif", (60_000 * noisy).astype(np.uint16))
 
-    page = visit("/denoise?mode=clean&strength=1.2", wait=False)
+    page = visit("/denoise?mode=clean&strength=1.2", wait=False, user_agent=WINDOWS)
     page.locator("input[type=file]").set_input_files(tmp_path / "my stack.tif")
     expect(page.get_by_text("A crop of your images")).to_be_visible()
     settle(page)
+    expect(page.locator(".st-key-takeaway")).to_contain_text("noise of about")
     expect(page.get_by_test_id("stMain")).not_to_contain_text("dB")
     page.get_by_role("button", name="Clean at full size").click()
     with page.expect_download() as download:
@@ -48,7 +52,10 @@ def test_the_download_is_what_the_command_on_the_page_gives(visit, tmp_path, mon
     downloaded = read_stack(tmp_path / "downloaded.tif").frames
     assert downloaded.dtype == np.uint16
     assert psnr(clean, downloaded / 60_000) > 30
+    assert violations(page) == []
 
     monkeypatch.chdir(tmp_path)
-    assert main(shlex.split(page.get_by_test_id("stCode").inner_text())[1:]) == 0
+    command = page.get_by_test_id("stCode").inner_text()
+    assert '"my stack.tif"' in command
+    assert main(shlex.split(command)[1:]) == 0
     np.testing.assert_array_equal(read_stack("clean.tif").frames, downloaded)

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.pages.denoise.model.findings import share_text
 from explorer.pages.denoise.model.projections import Projections, RankCurve
 from explorer.pages.denoise.model.settings import METHOD_NAMES
 from explorer.pages.denoise.model.trial import Outcome, Trial
-from explorer.pages.denoise.model.verdict import decibels, ranked, score_text, share_text
+from explorer.pages.denoise.model.verdict import decibels, ranked, score_text
+from explorer.stacks import as_missing
 from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import METHODS
 from explorer.ui.pictures import Frames
@@ -25,13 +27,19 @@ def colour_of(method: str) -> str:
     )
 
 
+def _measured(values: Frames) -> Frames:
+    """The values that are not NaN, or one zero if all are."""
+    known = values[~np.isnan(values)]
+    return known if known.size else np.zeros(1)
+
+
 def _brightness(trial: Trial) -> Scale:
     if trial.sample.truth is not None:
         return Scale(0, 1, label="brightness")
     if trial.sample.noisy.dtype == np.uint8:
         return Scale(0, 255, label="brightness")
     # From the cleaned frames, since one hot pixel would turn all the rest black.
-    low, high = np.quantile(trial.cleaned, [0.001, 0.999])
+    low, high = np.quantile(_measured(trial.cleaned), [0.001, 0.999])
     return Scale(float(low), float(high), label="brightness")
 
 
@@ -42,7 +50,7 @@ def wipe_panels(trial: Trial, shown: Outcome) -> list[Panel]:
     if noisy.ndim == 4:
         removed, outliers = removed.mean(axis=-1), outliers.max(axis=-1)
     # Scaled for the grain, in which any trace of the picture would hide. Outliers saturate.
-    reach = 8 * float(np.median(np.abs(removed[:, ::2, ::2])))
+    reach = 8 * float(np.median(np.abs(_measured(removed[:, ::2, ::2]))))
     reach = max(reach, (brightness.high - brightness.low) / 100) or 1.0
     note = "drag the handle"
     if shown.score and trial.noisy_score:
@@ -58,7 +66,7 @@ def wipe_panels(trial: Trial, shown: Outcome) -> list[Panel]:
         ),
         Panel(
             "What was removed",
-            removed,
+            np.nan_to_num(removed),
             Scale(-reach, reach, "diverging", "removed"),
             "at best, no trace of the picture",
         ),
@@ -98,6 +106,7 @@ def rank_figure(curve: RankCurve, trial: Trial, projections: Projections) -> Fig
             "name": METHOD_NAMES[method],
             "x": curve.ranks,
             "y": [value if math.isfinite(value) else None for value in values],
+            "connectgaps": True,
             "customdata": curve.compressions,
             "line": {"color": METHODS[method].look.colour, "dash": METHODS[method].look.dash},
             "marker": {"symbol": METHODS[method].look.marker, "size": 8},
@@ -133,11 +142,12 @@ def rank_figure(curve: RankCurve, trial: Trial, projections: Projections) -> Fig
     )
 
 
-def crop_locator(frames: Frames, box: tuple[slice, ...]) -> Frames:
+def crop_locator(frames: Frames, box: tuple[slice, ...], no_data: float | None = None) -> Frames:
     """A thumbnail of the crop's first frame as RGB bytes, dimmed outside the crop."""
     step = math.ceil(max(frames.shape[1:3]) / _LOCATOR_SIDE)
-    small = frames[box[0].start, ::step, ::step].astype(np.float64)
-    low, high = np.quantile(small, [0.01, 0.99])
+    small = as_missing(frames[box[0].start, ::step, ::step], no_data).astype(np.float64)
+    low, high = np.quantile(_measured(small), [0.01, 0.99])
+    small = np.nan_to_num(small, nan=low)
     levels = np.atleast_3d(((small - low) / (high - low or 1)).clip(0, 1)) * np.ones(3)
     rows, columns = (slice(part.start // step, math.ceil(part.stop / step)) for part in box[1:])
     picture = 0.55 * levels

@@ -3,18 +3,12 @@
 import streamlit as st
 
 from explorer.pages.denoise.model import settings
-from explorer.pages.denoise.model.verdict import verdict
-from explorer.pages.denoise.widgets.results import (
-    CURVE_SLOT,
-    previous_viewer,
-    rank_section,
-    ranking,
-    viewer,
-)
+from explorer.pages.denoise.widgets.ranks import CURVE_SLOT, rank_section
+from explorer.pages.denoise.widgets.results import headline, previous_viewer, ranking, viewer
 from explorer.pages.denoise.widgets.saving import saving_section
-from explorer.pages.denoise.widgets.sidebar import mode_control, plan_controls
+from explorer.pages.denoise.widgets.sidebar import mode_controls, plan_controls
 from explorer.ui.controls import value
-from explorer.ui.pages import heading, takeaway
+from explorer.ui.pages import heading
 from explorer.ui.running import ensure_job, existing_job, watch
 
 
@@ -22,7 +16,8 @@ def show() -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", gap="medium"):
         with st.container(width="content"):
             heading("denoise")
-        scored = mode_control()
+        with st.container(horizontal=True, width="content"):
+            scored = mode_controls()
     with st.sidebar:
         plan, upload = plan_controls(scored)
     # Fixed places, so that the viewer keeps its zoom while the results come in one by one.
@@ -33,8 +28,9 @@ def show() -> None:
         (first, second, third) if upload and not plan.scored else (third, first, second)
     )
 
+    level = value(settings.LEVEL)
     # Cancels a curve for earlier settings, which would slow the trial down.
-    existing_job(CURVE_SLOT, plan)
+    existing_job(CURVE_SLOT, (plan, level))
     job = ensure_job("denoise-trial", plan, plan.trial_work(), patience=1.0)
     with sentence:
         trial = watch("denoise-trial", job, st.progress)
@@ -45,12 +41,12 @@ def show() -> None:
         return
 
     rank = None if value(settings.RANK) == "suggested" else int(value(settings.RANK))
-    fitting = ensure_job("denoise-fit", (plan, rank), plan.fit_work(trial, rank))
+    fitting = ensure_job("denoise-fit", (plan, rank, level), plan.fit_work(trial, rank, level))
     with status:
         projections = watch("denoise-fit", fitting, st.progress)
     outcomes = trial.outcomes + (projections.outcomes if projections else ())
     with sentence:
-        takeaway(verdict(trial, outcomes))
+        headline(plan, trial, outcomes, upload)
     with picture:
         viewer(plan, trial, outcomes, upload)
     with table:

@@ -1,13 +1,19 @@
 """`l1tucker2 denoise`."""
 
+import shutil
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
+import tifffile
+from PIL import Image, ImageCms
 
 import solver
 from explorer.commands import denoise as command
 from explorer.commands import main
+from explorer.runtime import machine
 from explorer.stacks import read_stack, write_stack
 from tests.scenes import speckle
 
@@ -39,13 +45,122 @@ def test_it_saves_the_solvers_result_in_the_inputs_type(tmp_path, capsys, dtype,
 
 @pytest.mark.parametrize(
     ("output", "words"),
-    [("in.tif", "one of the input files"), ("out.jpg", ".tif"), ("no/out.tif", "does not exist")],
+    [
+        ("in.tif", "one of the input files"),
+        ("out.jpg", ".tif"),
+        ("out.doc", ".tif"),
+        ("no/out.tif", "does not exist"),
+    ],
 )
 def test_a_bad_output_is_refused_before_any_work(tmp_path, capsys, monkeypatch, output, words):
     noisy_file(tmp_path / "in.tif")
     monkeypatch.delattr(command, "clean_whole")
     assert main(["denoise", str(tmp_path / "in.tif"), "-o", str(tmp_path / output)]) == 1
     assert words in capsys.readouterr().err
+
+
+def denoise(source, name, *flags):
+    output = source.with_name(name)
+    assert main(["denoise", str(source), "-o", str(output), *flags]) == 0
+    return output
+
+
+def test_best_effort_and_float32_give_the_solvers_unrounded_result(tmp_path):
+    frames = noisy_file(tmp_path / "in.tif")
+    output = denoise(tmp_path / "in.tif", "out.tif", "--effort", "best", "--dtype", "float32")
+    expected = solver.denoise(frames, effort="best").astype(np.float32)
+    np.testing.assert_array_equal(tifffile.imread(output), expected, strict=True)
+
+
+def test_doubles_stay_doubles_with_a_note_and_never_overflow_float32(tmp_path, capsys):
+    frames = noisy_file(tmp_path / "in.tif", np.float64)
+    assert tifffile.imread(denoise(tmp_path / "in.tif", "out.tif")).dtype == np.float64
+    assert "--dtype float32" in capsys.readouterr().err
+    write_stack(tmp_path / "in.tif", frames * 1e100)
+    arguments = [str(tmp_path / "in.tif"), "-o", str(tmp_path / "out.tif"), "--dtype", "float32"]
+    assert main(["denoise", *arguments]) == 1
+    assert "the largest that float32 holds" in capsys.readouterr().err
+
+
+def test_every_channel_and_plane_is_cleaned_alone_and_returns_in_its_axes(tmp_path, capsys):
+    levels = np.array([5, 20, 80])[:, None, None]
+    noisy = np.random.default_rng(0).normal(1000, levels, (4, 2, 3, 24, 32)).astype(np.uint16)
+    own = {"axes": "TZCYX", "mode": "composite", "finterval": 0.5, "unit": "um"}
+    tifffile.imwrite(tmp_path / "in.tif", noisy, imagej=True, metadata=own, resolution=(4, 4))
+    with tifffile.TiffFile(denoise(tmp_path / "in.tif", "out.tif")) as file:
+        assert (file.series[0].axes, file.imagej_metadata["finterval"]) == ("TZCYX", 0.5)
+        assert file.pages[0].resolution == (4, 4)
+        cleaned = file.asarray()
+    for plane, channel in np.ndindex(2, 3):
+        expected = np.rint(solver.denoise(noisy[:, plane, channel]))
+        np.testing.assert_array_equal(cleaned[:, plane, channel], expected)
+    assert "Depth 1, channel 2: white noise" in capsys.readouterr().out
+    merged = tifffile.imread(denoise(tmp_path / "in.tif", "one.tif", "--merge"))
+    np.testing.assert_array_equal(
+        merged[1, 2], np.rint(solver.denoise(noisy[:, 1, 2], still=True)[2])
+    )
+
+
+@pytest.mark.parametrize(("dtype", "gap"), [("f4", np.nan), ("i2", -9999), ("u1", 100)])
+def test_gaps_stay_as_they_were_and_no_new_one_appears(tmp_path, dtype, gap):
+    frames = np.random.default_rng(0).normal(100, 6, (5, 24, 32)).astype(dtype)
+    frames[:, :3] = frames[2, :, :4] = gap
+    no_data = [] if np.isnan(gap) else [(42113, "s", 0, str(gap), False)]
+    tifffile.imwrite(tmp_path / "in.tif", frames, extratags=no_data)
+    cleaned = tifffile.imread(denoise(tmp_path / "in.tif", "out.tif"))
+    before, after = (np.isnan(each) | (each == gap) for each in (frames, cleaned))
+    np.testing.assert_array_equal(after, before)
+    assert np.abs(cleaned[~after] - 100.0).max() < 8
+
+
+def test_a_burst_is_merged_into_one_photo_with_its_profile(tmp_path, capsys):
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    (tmp_path / "burst").mkdir()
+    for index, frame in enumerate(np.random.default_rng(0).normal(120, 12, (5, 24, 32, 3))):
+        Image.fromarray(frame.astype("u1")).save(
+            tmp_path / f"burst/{index}.png", icc_profile=profile
+        )
+    with Image.open(denoise(tmp_path / "burst", "one.jpg", "--merge")) as merged:
+        assert (merged.size, merged.info["icc_profile"]) == ((32, 24), profile)
+        assert np.std(merged) < 3
+    arguments = [
+        str(tmp_path / "burst"),
+        "--frames",
+        ":2",
+        "--merge",
+        "-o",
+        str(tmp_path / "a.png"),
+    ]
+    assert main(["denoise", *arguments]) == 1
+    assert "at least 3 frames, not 2" in capsys.readouterr().err
+
+
+def test_it_says_so_when_almost_nothing_changed(tmp_path, capsys):
+    write_stack(tmp_path / "in.tif", np.broadcast_to(np.arange(32, dtype="u1"), (1, 24, 32)))
+    denoise(tmp_path / "in.tif", "out.png")
+    assert "Almost nothing changed. If you still see noise, try --strength 2" in (
+        capsys.readouterr().out
+    )
+
+
+def test_a_full_disk_is_found_before_any_work(tmp_path, capsys, monkeypatch):
+    noisy_file(tmp_path / "in.tif")
+    full = shutil.disk_usage(tmp_path)._replace(free=100)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: full)
+    monkeypatch.delattr(command, "clean_whole")
+    assert main(["denoise", str(tmp_path / "in.tif"), "-o", str(tmp_path / "out.tif")]) == 1
+    assert "another disk" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not machine.psutil.LINUX, reason="only Linux holds a process to `ulimit -v`")
+@pytest.mark.parametrize(("count", "words"), [(200, "more memory"), (1500, "needs at least")])
+def test_a_stack_past_ulimit_is_refused_with_the_way_out(tmp_path, count, words):
+    np.lib.format.open_memmap(tmp_path / "in.npy", "w+", np.uint8, (count, 1024, 1024))
+    limited = ["sh", "-c", 'ulimit -v 1000000; exec "$@"', "sh", sys.executable, "-m", "explorer"]
+    arguments = [tmp_path / "in.npy", "--frame-axis", "0", "-o", tmp_path / "out.zip"]
+    ended = subprocess.run([*limited, "denoise", *arguments], capture_output=True, text=True)
+    assert ended.returncode == 1
+    assert words in ended.stderr and "--frames 0:" in ended.stderr
 
 
 @pytest.mark.parametrize("strength", ["nan", "11", "much"])

@@ -2,7 +2,6 @@
 
 import argparse
 import itertools
-import shlex
 import signal
 import sys
 
@@ -13,9 +12,8 @@ import solver
 from explorer.commands import main
 from explorer.commands.reading import add_reading_arguments, check_output
 from explorer.commands.terminal import progress_bar, stop_on_interrupt
-from explorer.pages.denoise.model.trial import Options
-from explorer.pages.denoise.model.whole import command_line
-from explorer.stacks import shrink, to_grey, write_stack
+from explorer.runtime.upload import make_upload
+from explorer.stacks import LoadedStack, shrink, to_grey, write_stack
 from tests.explorer.stacks.making import noise
 
 SMALL = noise(6, 8, 10, dtype="f8")
@@ -136,5 +134,5 @@ def test_flags_round_trip():
     options = {"frame_axis": -1, "variable": "-a b", "channel": "colour", "plane": 0, "fit": "crop"}
     parser = argparse.ArgumentParser()
     add_reading_arguments(parser)
-    words = shlex.split(command_line(["x"], options, Options(), "tif"))[2:-2]
+    words = make_upload(LoadedStack(SMALL, ()), ["x"], options).arguments()
     assert vars(parser.parse_args(words)).items() >= options.items()

@@ -7,11 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from explorer.pages.denoise.model import samples, settings
+from explorer.pages.denoise.model.options import Options
+from explorer.pages.denoise.model.order import FEWEST_TO_MERGE
 from explorer.pages.denoise.model.projections import Projections, project
 from explorer.pages.denoise.model.samples import Burst, Placement, Sample
-from explorer.pages.denoise.model.trial import Options, Trial, run_trial
+from explorer.pages.denoise.model.trial import Trial, run_trial
 from explorer.runtime.jobs import Report
 from explorer.runtime.upload import Upload
+from explorer.stacks import as_missing
 from explorer.ui.damage import Damage
 from explorer.ui.pictures import Frames
 from explorer.ui.settings import Setting
@@ -35,6 +38,7 @@ class Plan:
     damage: Damage
     place: Placement = field(default_factory=Placement)
     frames: Frames | None = field(default=None, compare=False, repr=False)
+    no_data: float | None = None
 
     @property
     def box(self) -> tuple[slice, ...] | None:
@@ -50,14 +54,16 @@ class Plan:
             return made if self.scored else replace(made, truth=None)
         if self.scored:
             return samples.spoiled_upload(self.frames, box, self.burst, self.damage)
-        return Sample(self.frames[box].copy())
+        return Sample(as_missing(self.frames[box].copy(), self.no_data))
 
     def trial_work(self) -> Callable[[Report], Trial]:
         return self.shelved("trial", lambda report: run_trial(self.sample(), self.options, report))
 
-    def fit_work(self, trial: Trial, rank: int | None) -> Callable[[Report], Projections]:
+    def fit_work(
+        self, trial: Trial, rank: int | None, level: str
+    ) -> Callable[[Report], Projections]:
         """`rank` is None for the suggested one."""
-        return self.shelved(rank, lambda report: project(trial, rank, report))
+        return self.shelved((rank, level), lambda report: project(trial, rank, level, report))
 
     def shelved(self, step: Hashable, work: Callable[[Report], T]) -> Callable[[Report], T]:
         """`work`, but remembered across visitors. Work on an upload never is."""
@@ -87,10 +93,14 @@ def make_plan(value: Callable[[Setting[Any]], Any], scored: bool, upload: Upload
     if upload is not None:
         # Shrinking changes noise, so real noise is always tried at full size.
         source, frames = upload.token, upload.working if scored else upload.loaded.frames
+    count = value(settings.FRAMES)
+    if frames is not None and (len(frames) > 1 or not scored):
+        count = len(frames)
+    still = value(settings.STILL) or (value(settings.MERGE) and count >= FEWEST_TO_MERGE)
     return Plan(
         source,
         scored,
-        Options(value(settings.STRENGTH), value(settings.STILL)),
+        Options(value(settings.STRENGTH), still, value(settings.EFFORT)),
         Burst(value(settings.FRAMES), value(settings.MOTION)),
         Damage(
             value(settings.NOISE) / 100,
@@ -99,13 +109,17 @@ def make_plan(value: Callable[[Setting[Any]], Any], scored: bool, upload: Upload
             value(settings.OCCLUDED),
             value(settings.STRAYS),
             value(settings.SEED),
+            value(settings.CAMERA) / 100,
+            value(settings.STRIPES) / 100,
         ),
         Placement(value(settings.LEFT) / 100, value(settings.TOP) / 100, value(settings.FIRST) - 1),
         frames,
+        None if upload is None or scored else upload.loaded.metadata.no_data,
     )
 
 
 def shelve_opening_example() -> None:
     """Work out what the page opens on, so that its first visitor need not wait."""
     plan = make_plan(lambda setting: setting.default, scored=True, upload=None)
-    plan.fit_work(plan.trial_work()(lambda _: None), rank=None)(lambda _: None)
+    trial = plan.trial_work()(lambda _: None)
+    plan.fit_work(trial, None, settings.LEVEL.default)(lambda _: None)

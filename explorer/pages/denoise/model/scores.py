@@ -21,9 +21,10 @@ class Score:
 
 
 def distance(first: Frames, second: Frames) -> float:
-    """The root mean square of the difference, in any units without overflow."""
+    """The root mean square of the difference, in any units without overflow. NaN has no say."""
     difference = np.subtract(first, second, dtype=np.float64)
-    largest = float(np.abs(difference).max())
+    difference = difference[~np.isnan(difference)]
+    largest = float(np.abs(difference).max(initial=0))
     return largest * float(np.sqrt(np.mean((difference / largest) ** 2))) if largest else 0.0
 
 

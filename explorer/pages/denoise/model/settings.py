@@ -9,6 +9,7 @@ METHOD_NAMES = {
     "tiles": "Robust tiles",
     "l1_tucker2": "L1-TUCKER2",
     "hooi": "HOOI",
+    "robust_tucker2": "Robust fit",
     "median_2d": "Median 3×3",
     "median_3d": "Median 3×3×3",
     "median_frames": "Median of frames",
@@ -53,6 +54,24 @@ NOISE = Number(
     50,
     1,
 )
+CAMERA = Number(
+    "camera",
+    "Camera-like noise, %",
+    "Blotchy grain, as in a photo at high ISO: a sensor's noise after demosaicing and JPEG.",
+    0,
+    0,
+    20,
+    1,
+)
+STRIPES = Number(
+    "stripes",
+    "Stripes, %",
+    "Offsets of whole rows, new in each frame, and of whole columns, the same in all.",
+    0,
+    0,
+    20,
+    1,
+)
 SPECKS = Number(
     "specks", "Salt and pepper, %", "The share of pixels turned black or white.", 15, 0, 50, 1
 )
@@ -77,6 +96,14 @@ LEFT = Number("x", "Crop: left to right, %", "Where the trial's crop lies.", 50,
 TOP = Number("y", "Crop: top to bottom, %", "Where the trial's crop lies.", 50, 0, 100, 1)
 FIRST = Number("first", "First frame", "The trial's frames start here.", 1, 1, 20_000, 1)
 
+EFFORT = Choice(
+    "effort",
+    "Effort",
+    "Best also models groups of like tiles from anywhere nearby. It is cleaner, and takes several "
+    "times as long.",
+    "quick",
+    {"quick": "Quick", "best": "Best, slower"},
+)
 STRENGTH = Number(
     "strength",
     "Strength",
@@ -95,11 +122,19 @@ STILL = Switch(
 )
 RANK = Choice(
     "rank",
-    "Rank of L1-TUCKER2 and HOOI",
+    "Rank",
     "How many row and column patterns the whole stack is rebuilt from. The suggested rank is the "
     "one that comes closest to the robust tiles' result, so it needs no truth.",
     "suggested",
     {"suggested": "Suggested"} | {str(rank): str(rank) for rank in RANKS},
+)
+LEVEL = Choice(
+    "level",
+    "Each frame's level",
+    "A frame's median can be taken out before the fit and put back after it. Left in, it uses up "
+    "L1-TUCKER2's patterns. It is suggested out unless the picture is of rank 1.",
+    "suggested",
+    {"suggested": "Suggested", "out": "Taken out", "in": "Left in"},
 )
 VIEW = Choice(
     "view",
@@ -112,9 +147,38 @@ METHOD = Choice("method", "Method on view", "Whose result to show.", "tiles", ME
 FORMAT = Choice(
     "format",
     "File format",
-    "TIFF and NumPy keep every value. PNG keeps whole numbers of up to 16 bits.",
+    "The one nearest your files' own comes first. TIFF, FITS and NumPy keep every value. A note "
+    "names whatever the chosen one cannot keep.",
     "tif",
-    {"tif": "TIFF", "zip": "PNGs in a ZIP", "npy": "NumPy"},
+    {
+        "tif": "TIFF",
+        "zip": "PNGs in a ZIP",
+        "npy": "NumPy",
+        "png": "PNG",
+        "jpg": "JPEG",
+        "gif": "GIF",
+        "mp4": "MP4 film",
+        "fits": "FITS",
+    },
+)
+MERGE = Switch(
+    "merge",
+    "Merge into one picture",
+    "For a burst of a still scene: align the frames, leave out what shows in only a few, and save "
+    "their cleaned mean. The pictures above then show that mean.",
+    False,
+)
+FLOAT32 = Switch(
+    "float32",
+    "Save as float32",
+    "Unrounded 32-bit floats instead of the input's type. ImageJ opens those, but no 64-bit TIFF.",
+    False,
+)
+EVERY_PART = Switch(
+    "every",
+    "Every channel and plane",
+    "Clean each on its own, and save them all in the file's own axes. Off: only the one on view.",
+    True,
 )
 
 # A signal that really is of low rank, which is what the projections are made for.
@@ -123,10 +187,13 @@ LOW_RANK_CASE: dict[Setting[Any], Any] = {
     PICTURE: "plaid",
     MOTION: "still",
     NOISE: 20,
+    CAMERA: 0,
+    STRIPES: 0,
     SPECKS: 0,
     HOT: 0.0,
     OCCLUDED: 0,
     STRAYS: 0,
     RANK: "suggested",
+    LEVEL: "suggested",
     VIEW: "all",
 }

@@ -7,17 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from explorer.pages.denoise.model.findings import Findings, examine
+from explorer.pages.denoise.model.options import Options
 from explorer.pages.denoise.model.samples import Sample
 from explorer.pages.denoise.model.scores import Score, distance, score
 from explorer.runtime.jobs import Report
 from explorer.ui.pictures import Frames
-from solver import separate_noise
-
-
-@dataclass(frozen=True)
-class Options:
-    strength: float = 1.0
-    still: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +28,12 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`outcomes` starts with robust tiles, whose `outliers` and `noise` level these are."""
+    """`outcomes` starts with robust tiles, whose `outliers` and `findings` these are."""
 
     sample: Sample
     outcomes: tuple[Outcome, ...]
     outliers: Frames
-    noise: float
+    findings: Findings
     noisy_score: Score | None
 
     @property
@@ -56,7 +51,21 @@ def outcome(
 ) -> Outcome:
     seconds = time.perf_counter() - started
     marks = None if sample.truth is None else score(sample.truth, frames)
+    if (gaps := np.isnan(sample.noisy)).any():
+        frames = np.where(gaps, np.nan, frames)
     return Outcome(method, frames, seconds, marks, proved)
+
+
+def filled(frames: Frames) -> Frames:
+    """For the methods that take no NaN: each gap has the value of the nearest measured entry."""
+    gaps = np.isnan(frames)
+    if not gaps.any() or gaps.all():
+        return np.nan_to_num(frames)
+
+    from scipy import ndimage
+
+    nearest = ndimage.distance_transform_edt(gaps, return_distances=False, return_indices=True)
+    return np.asarray(frames[tuple(nearest)])
 
 
 def run_trial(sample: Sample, options: Options, report: Report) -> Trial:
@@ -64,17 +73,10 @@ def run_trial(sample: Sample, options: Options, report: Report) -> Trial:
     from scipy import ndimage
 
     started = time.perf_counter()
-    found = separate_noise(
-        sample.noisy,
-        strength=options.strength,
-        still=options.still,
-        progress=lambda fraction: report(0.7 * fraction),
-    )
-    if not found.finished:
-        raise StopIteration
+    found = options.separate(sample.noisy, lambda fraction: report(0.7 * fraction))
     outcomes = [outcome("tiles", found.clean, sample, started)]
 
-    noisy = sample.noisy.astype(found.clean.dtype)
+    noisy = filled(sample.noisy).astype(found.clean.dtype)
     medians: dict[str, Callable[[Frames], Frames]] = {
         "median_2d": partial(ndimage.median_filter, size=3, axes=(1, 2))
     }
@@ -86,4 +88,4 @@ def run_trial(sample: Sample, options: Options, report: Report) -> Trial:
         started = time.perf_counter()
         outcomes.append(outcome(method, apply(noisy), sample, started))
     before = None if sample.truth is None else score(sample.truth, noisy)
-    return Trial(sample, tuple(outcomes), found.outliers, found.noise, before)
+    return Trial(sample, tuple(outcomes), found.outliers, examine(sample.noisy, found), before)

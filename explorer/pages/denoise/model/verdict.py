@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 
+from explorer.pages.denoise.model.findings import Findings, listed, what_to_try
+from explorer.pages.denoise.model.options import Options
+from explorer.pages.denoise.model.order import FEWEST_TO_MERGE
 from explorer.pages.denoise.model.scores import Score
 from explorer.pages.denoise.model.settings import METHOD_NAMES
 from explorer.pages.denoise.model.trial import Outcome, Trial
 
 # A smaller lead than this, in dB, cannot be seen.
 _TIE = 0.1
+_MOSTLY = 0.8
 
 
 def decibels(psnr: float) -> str:
@@ -21,15 +25,6 @@ def score_text(score: Score | None) -> str:
     return decibels(score.psnr) + ("" if score.ssim is None else f" · SSIM {score.ssim:.2f}")
 
 
-def amount_text(amount: float) -> str:
-    """Two or three figures, without an exponent for the sizes that pixels usually have."""
-    return f"{amount:,.0f}" if 10 <= amount < 1e7 else f"{amount:.2g}"
-
-
-def share_text(share: float) -> str:
-    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
-
-
 def ranked(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Best first. Without scores, in the page's usual order."""
     usual = list(METHOD_NAMES)
@@ -40,16 +35,31 @@ def _psnr(outcome: Outcome) -> float:
     return outcome.score.psnr if outcome.score else 0.0
 
 
-def verdict(trial: Trial, outcomes: Sequence[Outcome]) -> str:
-    """One sentence of Markdown. It names a winner only where the truth is known."""
-    if trial.noisy_score is None:
-        return (
-            f"Robust tiles measured noise of about **{amount_text(trial.noise)}** and took "
-            f"**{share_text(float(trial.outliers.mean()))}** of the entries for outliers. With no "
-            "truth there is no score, so check that what was removed looks like static, not like "
-            "the picture."
-        )
-    before = trial.noisy_score.psnr
+def blind_verdict(findings: Findings, numbers: Sequence[int], options: Options) -> str:
+    """Markdown for a trial with no truth, on the frames with these `numbers`."""
+    found = listed([f"**{phrase}**" for phrase in findings.phrases(numbers)])
+    if findings.changed_little:
+        advice = what_to_try(options, len(numbers))
+        return f"**Almost nothing changed:** robust tiles found {found.replace('*', '')}. {advice}"
+    return f"Robust tiles found {found}. What was removed should look like static, not the picture."
+
+
+def footnote(trial: Trial, numbers: Sequence[int], options: Options) -> str:
+    """What the headline leaves unsaid."""
+    findings = trial.findings
+    if trial.noisy_score is not None:
+        return f"Robust tiles found {listed(findings.phrases(numbers))}."
+    sentences = ["With no truth there is no score."]
+    if len(numbers) > 1 and not findings.changed_little:
+        sentences.append(f"Frame {numbers[findings.most_changed]} changed most.")
+    holds_still = findings.found.still_share > _MOSTLY and len(numbers) >= FEWEST_TO_MERGE
+    if holds_still and not options.still:
+        sentences.append("The scene holds still, so it can be merged into one picture, below.")
+    return " ".join(sentences)
+
+
+def verdict(before: float, outcomes: Sequence[Outcome]) -> str:
+    """One sentence of Markdown on who won, given the noisy frames' PSNR."""
     best, *others = ranked(outcomes)
     if math.isinf(before):
         return "Nothing was added, so there is nothing to win: any change here is damage."

@@ -1,83 +1,120 @@
-"""Clean a whole stack at full size, as both the page and the command do."""
+"""Clean a whole stack at full size on every core, as both the page and the command do."""
 
-import shlex
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.pages.denoise.model.trial import Options
-from explorer.pages.denoise.model.verdict import amount_text, share_text
+from explorer.pages.denoise.model.capacity import affordable_workers
+from explorer.pages.denoise.model.findings import Findings, examine, listed
+from explorer.pages.denoise.model.options import Options
+from explorer.pages.denoise.model.order import FEWEST_TO_MERGE, Order, frame_count, frame_numbers
+from explorer.stacks import LoadedStack, as_missing, as_stored
 from explorer.ui.pictures import Frames
-from solver import separate_noise
+
+Progress = Callable[[float], object]
+
+_LISTED_PARTS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
-    """`frames` has the input's shape and dtype."""
+    """`stack` is ready to save. `source` and `numbers` tell of the input, and of its frames."""
 
-    frames: Frames
-    noise: float
-    outlier_share: float
+    stack: LoadedStack
+    source: str
+    numbers: range
+    findings: dict[str, Findings]
 
     @property
-    def summary(self) -> str:
-        return (
-            f"The noise was about {amount_text(self.noise)}, and {share_text(self.outlier_share)} "
-            "of the entries were replaced as outliers."
-        )
+    def changed_little(self) -> bool:
+        return all(each.changed_little for each in self.findings.values())
+
+    def account(self) -> list[str]:
+        """A sentence for each channel and plane, or for the first few."""
+        lines = []
+        for label, findings in list(self.findings.items())[:_LISTED_PARTS]:
+            found = listed(findings.phrases(self.numbers))
+            lines.append(f"{label.capitalize()}: {found}." if label else f"Found {found}.")
+        if (more := len(self.findings) - _LISTED_PARTS) > 0:
+            lines.append(f"And so on, for {more:,} more.")
+        return lines
 
 
-def clean_whole(frames: Frames, options: Options, progress: Callable[[float], object]) -> Cleaned:
-    """Raises StopIteration if `progress` does, so that a half-cleaned stack is never saved."""
-    found = separate_noise(
-        frames, strength=options.strength, still=options.still, progress=progress
+def clean_whole(
+    loaded: LoadedStack,
+    order: Order,
+    progress: Progress,
+    claim: Callable[[Frames], object] = lambda frames: None,
+) -> Cleaned:
+    """Clean each channel and plane on its own. `claim` may refuse the array for the result.
+
+    Raises StopIteration if `progress` does, which may be called from several threads.
+    """
+    _check(loaded, order)
+    workers = affordable_workers(loaded, order)
+    result = np.empty(loaded.frames.shape, order.dtype_for(loaded))
+    claim(result)
+    options = replace(order.options, still=order.options.still or order.merge)
+    parts, no_data = loaded.parts, loaded.metadata.no_data
+    done = np.zeros(len(parts))
+
+    def clean(number: int, executor: Executor | None) -> Findings:
+        def report(fraction: float) -> None:
+            done[number] = fraction
+            progress(float(done.mean()))
+
+        index = parts[number].index
+        return _clean_part(loaded.frames[index], result[index], no_data, options, report, executor)
+
+    pool = ThreadPoolExecutor(workers, "denoise")
+    try:
+        if len(parts) == 1:
+            findings = [clean(0, pool)]
+        else:
+            # A part for each worker, since a small one has too few chunks to share out.
+            tasks = [pool.submit(clean, number, None) for number in range(len(parts))]
+            findings = [task.result() for task in tasks]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return Cleaned(
+        order.kept_of(replace(loaded, frames=result)),
+        loaded.summary,
+        frame_numbers(loaded),
+        {part.label: found for part, found in zip(parts, findings, strict=True)},
     )
-    if not found.finished:
-        raise StopIteration
-    return Cleaned(in_dtype(found.clean, frames.dtype), found.noise, float(found.outliers.mean()))
 
 
-def in_dtype(values: Frames, dtype: np.dtype[Any]) -> Frames:
-    """Round and clip, so that an overshoot cannot wrap from white to black."""
-    if values.dtype == dtype:
-        return values
-    if dtype.kind == "b":
-        return values > 0.5
-    limits = np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
-    low, high = float(limits.min), float(limits.max)
-    if dtype.kind != "f" and high > limits.max:
-        # The largest 64-bit integers round up, out of range, on becoming floats.
-        high = float(np.nextafter(high, 0))
-    result = np.empty(values.shape, dtype)
-    for index, frame in enumerate(values):
-        result[index] = (frame if dtype.kind == "f" else np.rint(frame)).clip(low, high)
-    return result
+def _check(loaded: LoadedStack, order: Order) -> None:
+    if order.merge and (count := frame_count(loaded)) < FEWEST_TO_MERGE:
+        raise ValueError(
+            f"Merging needs at least {FEWEST_TO_MERGE} frames, not {count}. "
+            "Add more shots of the scene, or clean these without merging."
+        )
+    if order.float32 and not np.can_cast(loaded.frames.dtype, np.float32):
+        largest = np.finfo(np.float32).max
+        for frame in loaded.frames:
+            if (np.abs(as_missing(frame, loaded.metadata.no_data)) > largest).any():
+                raise ValueError(
+                    f"Some values are beyond {largest:.2g}, the largest that float32 holds. "
+                    "Keep the input's type."
+                )
 
 
-def output_name(file_names: Sequence[str], suffix: str) -> str:
-    """A name for the cleaned stack that is none of the inputs'."""
-    name, taken = f"clean.{suffix}", {each.lower() for each in file_names}
-    while name in taken:
-        name = f"re{name}"
-    return name
-
-
-def command_line(
-    file_names: Sequence[str], read_options: Mapping[str, Any], options: Options, suffix: str
-) -> str:
-    """The shell command that gives the page's full-size result, run where the files are."""
-    # A folder's files are named by the folder.
-    inputs = dict.fromkeys(name.partition("/")[0] for name in file_names)
-    words = ["l1tucker2", "denoise", *(f"./{n}" if n.startswith("-") else n for n in inputs)]
-    words += [
-        f"--{keyword.replace('_', '-')}={value}"
-        for keyword, value in read_options.items()
-        if value is not None
-    ]
-    if options.strength != Options().strength:
-        words += ["--strength", f"{options.strength:.12g}"]
-    if options.still:
-        words.append("--still")
-    return shlex.join([*words, "-o", output_name(file_names, suffix)])
+def _clean_part(
+    frames: Frames,
+    out: Frames,
+    no_data: float | None,
+    options: Options,
+    progress: Progress,
+    executor: Executor | None,
+) -> Findings:
+    if no_data is None:
+        return examine(frames, options.separate(frames, progress, executor, out))
+    # By way of floats, so that no cleaned value is rounded to the one that marks a gap.
+    values = as_missing(frames, no_data)
+    floats = np.empty(values.shape, np.result_type(values.dtype, np.float32))
+    findings = examine(values, options.separate(values, progress, executor, floats))
+    out[...] = as_stored(floats, out.dtype, no_data)
+    return findings

@@ -2,33 +2,47 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import streamlit as st
 
-from explorer.pages.denoise.figures import colour_of, rank_figure, side_by_side_panels, wipe_panels
+from explorer.pages.denoise.figures import colour_of, side_by_side_panels, wipe_panels
 from explorer.pages.denoise.model import settings
+from explorer.pages.denoise.model.findings import KINDS_EXPLAINED, amount_text
+from explorer.pages.denoise.model.order import frame_numbers
 from explorer.pages.denoise.model.plan import Plan
-from explorer.pages.denoise.model.projections import METHODS, SWEEPS, Projections, rank_curve
+from explorer.pages.denoise.model.projections import METHODS, Projections
 from explorer.pages.denoise.model.trial import Outcome, Trial
-from explorer.pages.denoise.model.verdict import amount_text, decibels, ranked
+from explorer.pages.denoise.model.verdict import blind_verdict, decibels, footnote, ranked, verdict
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
-from explorer.ui.chart import chart
 from explorer.ui.frame_viewer import frame_viewer
-from explorer.ui.running import ensure_job, kept_results, watch
+from explorer.ui.pages import takeaway
+from explorer.ui.running import kept_results
 from explorer.ui.table import Row, ranking_table
 
-CURVE_SLOT = "denoise-curve"
 _LAST = "denoise-last"
 _HINTS = {
     "tiles": "A small Tucker model for each 8 × 8 tile, with outliers found and filled in.",
     "l1_tucker2": "The paper's method: every frame projected onto factors fitted in the L1 norm.",
     "hooi": "Every frame projected onto factors fitted by least squares.",
+    "robust_tucker2": "Beyond the paper: outliers are kept out of the cores too. Not proved.",
     "median_2d": "Each pixel becomes the median of its 3 × 3 neighbourhood.",
     "median_3d": "The same, over the frames before and after too.",
     "median_frames": "Each pixel becomes its median over all frames.",
 }
+
+
+def headline(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Upload | None) -> None:
+    if trial.noisy_score is None:
+        takeaway(blind_verdict(trial.findings, _numbers(plan, trial, upload), plan.options))
+    else:
+        takeaway(verdict(trial.noisy_score.psnr, outcomes))
+
+
+def _numbers(plan: Plan, trial: Trial, upload: Upload | None) -> Sequence[int]:
+    if upload and plan.box:
+        return frame_numbers(upload.loaded)[plan.box[0]]
+    return range(1, len(trial.cleaned) + 1)
 
 
 def previous_viewer(plan: Plan, upload: Upload | None) -> None:
@@ -50,16 +64,17 @@ def viewer(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Upload
         panels = wipe_panels(trial, shown)
     else:
         panels = side_by_side_panels(trial, outcomes)
-    spoiled = trial.sample.spoiled
+    spoiled = trial.sample.spoiled or trial.findings.found.replaced_frames
     frame_viewer(
         panels,
         key="denoise-viewer",
         names=upload.loaded.names[plan.box[0]] if upload and plan.box else (),
         marked=spoiled,
-        marked_label="occluded or stray",
-        opening_frame=spoiled[0] if spoiled else 0,
-        columns=3 if wipe else 4,
+        marked_label="occluded or stray" if trial.sample.spoiled else "replaced as a stray",
+        opening_frame=(spoiled or (0,))[0] if plan.scored else trial.findings.most_changed,
+        columns=3 if wipe else 5,
     )
+    st.caption(footnote(trial, _numbers(plan, trial, upload), plan.options), help=KINDS_EXPLAINED)
 
 
 def _what_is_tried(plan: Plan, trial: Trial) -> str:
@@ -106,44 +121,3 @@ def ranking(trial: Trial, outcomes: Sequence[Outcome], projections: Projections 
         else "The root mean square of the change, outliers aside. This is no ranking: a method "
         "that removes more than the noise is removing the picture."
     )
-
-
-def rank_section(plan: Plan, trial: Trial, projections: Projections) -> None:
-    st.subheader("The paper's projection, rank by rank", anchor=False)
-    words, picture = st.columns([2, 3], gap="medium")
-    with words:
-        controls.select(settings.RANK)
-        st.markdown(
-            f"At rank **{projections.rank}** the compression ratio is "
-            f"**{projections.compression:,.1f} to 1**. The suggested rank is "
-            f"**{projections.suggested}**."
-        )
-        st.caption(
-            "L1-TUCKER2 and HOOI rebuild whole frames from a few row and column patterns. Too few "
-            "turn a photograph into plaid; too many let the noise back in. Only L1-TUCKER2 at "
-            f"rank 1 can be proved exact; every other fit gets up to {SWEEPS} sweeps."
-        )
-        if plan.source != "plaid":
-            st.button(
-                "See where it wins",
-                help="Switch to a picture that really is of low rank.",
-                on_click=_show_low_rank_case,
-            )
-    with picture:
-        work = plan.shelved("curve", lambda report: rank_curve(trial, report))
-        curve = watch(CURVE_SLOT, ensure_job(CURVE_SLOT, plan, work, patience=0.1), st.progress)
-        if curve is not None:
-            chart(
-                rank_figure(curve, trial, projections),
-                key="denoise-curve-chart",
-                description="The quality of L1-TUCKER2 and HOOI against their rank",
-                on_click=_use_rank,
-            )
-
-
-def _use_rank(point: dict[str, Any]) -> None:
-    controls.set_value(settings.RANK, settings.RANK.parse(str(point.get("x"))))
-
-
-def _show_low_rank_case() -> None:
-    controls.set_values(settings.LOW_RANK_CASE)

@@ -12,13 +12,15 @@ from explorer.ui.controls import set_value, value
 from explorer.ui.uploader import current_upload, upload_panel
 
 
-def mode_control() -> bool:
-    """Draw the choice of mode, and return whether noise is added, so that results are scored."""
+def mode_controls() -> bool:
+    """Draw the mode and the effort. Return whether noise is added, so that results are scored."""
     # Someone who comes from another page with a stack, and not by a link, wants it cleaned.
     if not st.session_state.get("denoise-visited") and not st.query_params and current_upload():
         set_value(settings.MODE, "clean")
     st.session_state["denoise-visited"] = True
-    return controls.segments(settings.MODE, label_visibility="collapsed") == "add"
+    scored = controls.segments(settings.MODE, label_visibility="collapsed") == "add"
+    controls.segments(settings.EFFORT, label_visibility="collapsed")
+    return scored
 
 
 def plan_controls(scored: bool) -> tuple[Plan, Upload | None]:
@@ -41,6 +43,8 @@ def plan_controls(scored: bool) -> tuple[Plan, Upload | None]:
 
 def _damage_controls(own_count: int | None) -> None:
     controls.slider(settings.NOISE)
+    controls.slider(settings.CAMERA)
+    controls.slider(settings.STRIPES)
     controls.slider(settings.SPECKS)
     controls.slider(settings.HOT, format="%.1f")
     count = own_count or value(settings.FRAMES)
@@ -62,7 +66,7 @@ def _crop_controls(plan: Plan) -> None:
         return
     with st.expander("Crop to try", expanded=True):
         st.image(
-            crop_locator(plan.frames, box),
+            crop_locator(plan.frames, box, plan.no_data),
             output_format="PNG",
             width="stretch",
             alt="The frame, with the crop outlined",

@@ -1,7 +1,6 @@
 """What the Denoise page computes."""
 
 import math
-import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -18,13 +17,13 @@ from explorer.pages.denoise.figures import (
 )
 from explorer.pages.denoise.model import plan as plans
 from explorer.pages.denoise.model import samples, settings
+from explorer.pages.denoise.model.options import Options
 from explorer.pages.denoise.model.plan import Plan
 from explorer.pages.denoise.model.projections import project, rank_curve
 from explorer.pages.denoise.model.samples import Burst, Placement, Sample
 from explorer.pages.denoise.model.scores import Score, distance, psnr
-from explorer.pages.denoise.model.trial import Options, run_trial
-from explorer.pages.denoise.model.verdict import verdict
-from explorer.pages.denoise.model.whole import command_line, in_dtype
+from explorer.pages.denoise.model.trial import run_trial
+from explorer.pages.denoise.model.verdict import blind_verdict, footnote, verdict
 from explorer.ui.damage import Damage
 
 STILL = Burst(6, "still")
@@ -51,7 +50,9 @@ def trial():
 @pytest.mark.parametrize("name", [name for name in settings.PICTURE.options if name != "upload"])
 @pytest.mark.parametrize(("count", "motion"), [(1, "turn"), (5, "pan"), (16, "shake")])
 def test_every_example_stays_within_the_work_bound(name, count, motion):
-    made = samples.example_sample(name, Burst(count, motion), Damage(0.5, 0.5, 0.1, 8, 4))
+    made = samples.example_sample(
+        name, Burst(count, motion), Damage(0.5, 0.5, 0.1, 8, 4, camera=0.2, stripes=0.2)
+    )
     assert made.noisy.shape == made.truth.shape
     assert len(made.noisy) == count
     assert made.noisy.size <= samples.TRIAL_ENTRIES
@@ -81,6 +82,26 @@ def test_each_damage_does_what_its_label_says():
     assert spoiled == tuple(np.flatnonzero(np.abs(difference).max(axis=(1, 2)) > 1e-3))
 
 
+def test_stripes_are_rows_that_flicker_and_columns_that_stay():
+    made = samples.example_sample("plaid", STILL, Damage(stripes=0.1))
+    added = made.noisy - made.truth
+    rows, columns = added - added.mean(axis=1, keepdims=True), added[0, 0] - added[0, 0].mean()
+    assert np.ptp(rows, axis=2).max() < 1e-6
+    assert np.abs(added - added.mean(axis=2, keepdims=True) - columns).max() < 1e-6
+    assert [rows.std(), rows.std(axis=0, ddof=1).mean(), columns.std()] == pytest.approx(
+        [0.1] * 3, rel=0.15
+    )
+
+
+@pytest.mark.parametrize("name", ["cat", "text"])
+def test_camera_like_noise_has_its_level_and_is_shared_by_neighbours(name):
+    made = samples.example_sample(name, STILL, Damage(camera=0.05))
+    added = made.noisy - made.truth
+    assert added.std() == pytest.approx(0.05, rel=0.1)
+    assert np.corrcoef(added[:, 1:].ravel(), added[:, :-1].ravel())[0, 1] > 0.4
+    assert abs(np.corrcoef(added[1:].ravel(), added[:-1].ravel())[0, 1]) < 0.1
+
+
 def test_psnr_matches_scikit_image(trial):
     expected = peak_signal_noise_ratio(
         trial.sample.truth, trial.cleaned.astype(float), data_range=1
@@ -91,10 +112,10 @@ def test_psnr_matches_scikit_image(trial):
 
 
 def test_tiles_win_on_a_photograph_and_a_projection_wins_on_plaid(trial):
-    assert verdict(trial, trial.outcomes).startswith("**Robust tiles win:**")
+    assert verdict(trial.noisy_score.psnr, trial.outcomes).startswith("**Robust tiles win:**")
     plaid = run_trial(corner("plaid", Damage(0.2)), Options(), ignore)
-    fits = project(plaid, None, ignore)
-    assert fits.rank == 1
+    fits = project(plaid, None, "suggested", ignore)
+    assert (fits.rank, fits.level_out) == (1, False)
     assert min(each.score.psnr for each in fits.outcomes) > plaid.outcomes[0].score.psnr + 1
 
 
@@ -113,34 +134,58 @@ def test_the_verdict_follows_the_scores(trial, before, tiles, median, words):
         replace(each, score=Score(value, None))
         for each, value in zip(trial.outcomes, (tiles, median), strict=False)
     ]
-    assert words in verdict(replace(trial, noisy_score=Score(before, None)), outcomes)
+    assert words in verdict(before, outcomes)
 
 
 def test_only_rank_one_is_called_exact_and_it_is_the_solvers_answer(trial):
     stack = trial.sample.noisy.reshape(6, 48, 120).astype(float)
-    first = project(trial, 1, ignore)
-    assert [each.proved for each in first.outcomes] == [True, False]
+    first = project(trial, 1, "in", ignore)
+    assert [each.proved for each in first.outcomes] == [True, False, False]
     expected = solver.exact(stack).reconstruct(stack)
     np.testing.assert_allclose(first.outcomes[0].frames.reshape(stack.shape), expected, atol=1e-9)
     assert first.compression == pytest.approx(6 * 48 * 120 / (48 + 120 + 6))
-    highest = project(trial, 64, ignore)
+    highest = project(trial, 64, "in", ignore)
     assert highest.rank == 48
     assert not any(each.proved for each in highest.outcomes)
 
 
 def test_the_curve_agrees_with_the_ranking_and_peaks_near_the_suggested_rank(trial):
-    fits, curve = project(trial, None, ignore), rank_curve(trial, ignore)
-    for each in fits.outcomes:
-        assert curve.values[each.method][curve.ranks.index(fits.rank)] == each.score.psnr
+    fits = project(trial, None, "suggested", ignore)
+    curve = rank_curve(trial, fits.level_out, ignore)
+    for each in project(trial, 6, "suggested", ignore).outcomes:
+        assert curve.values[each.method][curve.ranks.index(6)] == each.score.psnr
     assert fits.outcomes[1].score.psnr > max(curve.values["hooi"]) - 0.5
     names = [trace.name for trace in go.Figure(rank_figure(curve, trial, fits)).data]
-    assert names == ["L1-TUCKER2", "HOOI", "Robust tiles", "Best median"]
+    assert names == ["L1-TUCKER2", "HOOI", "Robust fit", "Robust tiles", "Best median"]
+
+
+def test_on_a_photograph_the_level_helps_l1_tucker2_and_the_robust_fit_beats_both():
+    salted = run_trial(corner("astronaut", Damage(0.01, 0.05)), Options(), ignore)
+    suggested, kept = (project(salted, 8, level, ignore) for level in ("suggested", "in"))
+    l1_tucker2, hooi, robust = (each.score.psnr for each in suggested.outcomes)
+    assert suggested.level_out
+    assert l1_tucker2 > kept.outcomes[0].score.psnr + 0.3
+    assert robust > max(l1_tucker2, hooi) + 1
+
+
+def test_gaps_stay_gaps_for_every_method_and_spoil_no_figure():
+    frames = np.random.default_rng(0).integers(900, 1100, (4, 30, 30), np.int16)
+    frames[:, :, :5] = -9999
+    plan = Plan("token", False, Options(), STILL, Damage(), Placement(), frames, -9999)
+    gappy = plan.trial_work()(ignore)
+    for each in gappy.outcomes + project(gappy, 2, "out", ignore).outcomes:
+        np.testing.assert_array_equal(np.isnan(each.frames), frames == -9999)
+        assert 30 < gappy.removed(each) < 70
+    assert wipe_panels(gappy, gappy.outcomes[0])[0].scale.low > 900
 
 
 def test_without_the_truth_nothing_is_scored(trial):
     blind = run_trial(Sample(trial.sample.noisy), Options(), ignore)
     panels = wipe_panels(blind, blind.outcomes[0]) + side_by_side_panels(blind, blind.outcomes)
-    words = verdict(blind, blind.outcomes) + "".join(each.title + each.note for each in panels)
+    words = blind_verdict(blind.findings, range(6), Options()) + footnote(
+        blind, range(6), Options()
+    )
+    words += "".join(each.title + each.note for each in panels)
     assert not any(word in words for word in ("dB", "SSIM", "Truth", "win"))
 
 
@@ -148,7 +193,7 @@ def test_stopped_work_hands_in_nothing(trial):
     with pytest.raises(StopIteration):
         run_trial(trial.sample, Options(), stop)
     with pytest.raises(StopIteration):
-        project(trial, 4, stop)
+        project(trial, 4, "in", stop)
 
 
 def test_examples_are_shelved_within_a_bound_and_uploads_never(monkeypatch):
@@ -165,30 +210,6 @@ def test_examples_are_shelved_within_a_bound_and_uploads_never(monkeypatch):
     for step in range(1, 50):
         fresh(example, step)
     assert fresh(example) is not first
-
-
-@pytest.mark.parametrize(
-    ("dtype", "expected"),
-    [
-        (np.uint8, [0, 1, 255]),
-        (np.int16, [-3, 1, 32767]),
-        (np.int64, [-3, 1, 2**63 - 1024]),
-        (np.float16, [-3, 0.75, 65504]),
-        (np.bool, [False, True, True]),
-    ],
-)
-def test_the_inputs_type_is_restored_without_wrapping(dtype, expected):
-    result = in_dtype(np.array([[-3, 0.75, 1e30]]), np.dtype(dtype))
-    assert result.dtype == dtype
-    assert result.tolist() == [expected]
-
-
-def test_file_names_stay_file_names_in_the_command():
-    names = ["a b;$(c).tif", "-o.tif", "clean.tif", "run/1.png", "run/2.png"]
-    assert shlex.split(command_line(names, {"frame_axis": -1}, Options(1.5, True), "tif")) == [
-        *("l1tucker2", "denoise", "a b;$(c).tif", "./-o.tif", "clean.tif", "run"),
-        *("--frame-axis=-1", "--strength", "1.5", "--still", "-o", "reclean.tif"),
-    ]
 
 
 def test_the_locator_lights_up_the_crop():

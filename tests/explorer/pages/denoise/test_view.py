@@ -25,7 +25,8 @@ def upload(monkeypatch):
 def words(app):
     assert not app.exception
     assert not app.error
-    return " ".join(each.value for each in [*app.markdown, *app.caption, *app.code, *app.success])
+    texts = [*app.markdown, *app.caption, *app.code, *app.success]
+    return " ".join(each.value for each in texts).replace("\\", "")
 
 
 def press(app, label):

@@ -1,0 +1,62 @@
+"""The Denoise page's choice of format, its download buttons and its command."""
+
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from explorer.pages.denoise.model import settings
+from explorer.pages.denoise.model.order import Order
+from explorer.stacks import LoadedStack, encode_stack, suffixes_for, writing_notes
+from explorer.stacks.writing import format_for
+from explorer.ui import controls
+from explorer.ui.command_box import command_box
+from explorer.ui.text import markdown_text
+
+_OWN_FORMAT = "denoise-own-format"
+
+
+def formats_for(stack: LoadedStack) -> list[str]:
+    """The values of `format` that can hold the stack, the nearest to its own first."""
+    return [suffix.removeprefix(".") for suffix in suffixes_for(stack.frames, stack.metadata)]
+
+
+def start_with_own_format(stack: LoadedStack) -> None:
+    """Write a new kind of upload's format into the URL, unless a link or the visitor chose one."""
+    own, last = formats_for(stack)[0], st.session_state.get(_OWN_FORMAT)
+    if own != last and st.query_params.get(settings.FORMAT.key) in (None, last):
+        controls.set_value(settings.FORMAT, own)
+    st.session_state[_OWN_FORMAT] = own
+
+
+def format_control(stack: LoadedStack, without: Container[str] = ()) -> str:
+    labels = settings.FORMAT.options
+    offered = {name: labels[name] for name in formats_for(stack) if name not in without}
+    return controls.select(replace(settings.FORMAT, options=offered), width=170)
+
+
+def download(label: str, stack: LoadedStack, name: str, *, primary: bool = False) -> None:
+    def encoded() -> bytes:
+        format = format_for(name)
+        return encode_stack(stack.frames, format, names=stack.names, metadata=stack.metadata)
+
+    st.download_button(
+        label,
+        encoded,
+        name,
+        on_click="ignore",
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+        help=f"Save as {name}.",
+    )
+
+
+def format_notes(stack: LoadedStack, name: str) -> None:
+    """Say what the chosen format cannot keep."""
+    if notes := writing_notes(stack.frames, format_for(name), stack.metadata):
+        st.info(markdown_text(" ".join(notes)), icon=":material/info:")
+
+
+def command(inputs: Sequence[str], order: Order, name: str) -> None:
+    st.caption("This command gives the same robust-tile result, run in the files' folder:")
+    command_box(["l1tucker2", "denoise", *inputs, *order.flags(), "-o", name])

@@ -1,0 +1,101 @@
+"""Clean the visitor's whole stack, and hand it back."""
+
+import numpy as np
+import streamlit as st
+
+from explorer.pages.denoise.model import settings
+from explorer.pages.denoise.model.findings import what_to_try
+from explorer.pages.denoise.model.order import FEWEST_TO_MERGE, Order
+from explorer.pages.denoise.model.plan import Plan
+from explorer.pages.denoise.model.run import Run
+from explorer.pages.denoise.model.trial import Trial
+from explorer.pages.denoise.model.whole import Cleaned
+from explorer.pages.denoise.widgets import downloads
+from explorer.runtime.upload import Upload
+from explorer.ui import controls
+from explorer.ui.running import ensure_job, existing_job, forget_job, kept_results, watch
+from explorer.ui.text import markdown_text
+
+_SLOT = "denoise-whole"
+_SINGLE_PICTURES = ("png", "jpg")
+
+
+def full_size_section(plan: Plan, trial: Trial, upload: Upload) -> None:
+    st.subheader("Clean the whole stack", anchor=False)
+    wanted = _run_controls(plan, upload)
+    # A stack no larger than its trial is done in a moment, so nobody has to ask for it.
+    if trial.cleaned.shape == upload.loaded.frames.shape and not wanted.every_part:
+        _start(wanted, long=False)
+    # Minutes of work outlast a change of settings: only the button replaces them.
+    started = kept_results().get(_SLOT)
+    job = existing_job(_SLOT, started)
+    cleaned: Cleaned | None = job.result if job and job.finished else None
+    if job is not None and job.finished and cleaned is None:
+        started = None
+    ready = cleaned if started == wanted else None
+
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    stack = ready.stack if ready else wanted.order.sketch(upload.loaded)
+    with row:
+        downloads.start_with_own_format(upload.loaded)
+        unread = wanted.every_part and not ready
+        suffix = downloads.format_control(stack, without=_SINGLE_PICTURES if unread else ())
+        # No callback, since Streamlit would hold its arguments, and so the upload, too long.
+        if started != wanted and st.button(
+            "Clean at full size",
+            type="primary",
+            icon=":material/auto_fix_high:",
+            help="Run robust tiles on every frame, with the settings as they are now.",
+        ):
+            forget_job(_SLOT)
+            _start(wanted, long=True)
+            st.rerun()
+        if cleaned is not None and started is not None:
+            _download(started, cleaned, suffix, current=cleaned is ready)
+    if started != wanted:
+        stopped = "Stopped, and nothing was kept. " if job and job.stopped and not started else ""
+        st.caption(stopped + wanted.forecast(trial))
+    if job is not None and (job.error or not job.finished):
+        which = "" if started == wanted else ", with the earlier settings"
+        watch(_SLOT, job, lambda share: st.progress(share, f"{share:.0%} cleaned{which}"))
+    if ready is not None:
+        _account(ready, wanted.order)
+    name = wanted.order.output_name(upload.file_names, suffix)
+    downloads.format_notes(stack, name)
+    downloads.command(upload.arguments(every_part=wanted.every_part), wanted.order, name)
+
+
+def _run_controls(plan: Plan, upload: Upload) -> Run:
+    frames = upload.loaded.frames
+    with st.container(horizontal=True, gap="medium"):
+        every_part = upload.has_other_parts and controls.toggle(settings.EVERY_PART)
+        merge = len(frames) >= FEWEST_TO_MERGE and controls.toggle(settings.MERGE)
+        float32 = frames.dtype != np.float32 and controls.toggle(settings.FLOAT32)
+    return Run(upload, Order(plan.options, merge, float32), every_part)
+
+
+def _start(run: Run, *, long: bool) -> None:
+    kept_results()[_SLOT] = run
+    ensure_job(_SLOT, run, run.work, patience=0.1, long=long, pooled=True)
+
+
+def _download(run: Run, cleaned: Cleaned, suffix: str, *, current: bool) -> None:
+    if suffix not in downloads.formats_for(cleaned.stack):
+        suffix = settings.FORMAT.default
+    what = "merged picture" if run.order.merge else "cleaned stack"
+    downloads.download(
+        f"Download the {what if current else 'earlier result'}",
+        cleaned.stack,
+        run.order.output_name(run.upload.file_names, suffix),
+        primary=current,
+    )
+
+
+def _account(cleaned: Cleaned, order: Order) -> None:
+    lines = [f"Cleaned {cleaned.source}.", *cleaned.account()]
+    text = ("  \n" if len(lines) > 2 else " ").join(map(markdown_text, lines))
+    if cleaned.changed_little:
+        advice = what_to_try(order.options, len(cleaned.numbers))
+        st.warning(f"{text}  \n**Almost nothing changed.** {advice}")
+    else:
+        st.success(text)

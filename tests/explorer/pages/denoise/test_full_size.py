@@ -1,0 +1,141 @@
+"""The Denoise page on a visitor's own files: its downloads, and the command that repeats them."""
+
+import json
+import shlex
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from explorer.commands import main
+from explorer.pages.denoise import view
+from explorer.pages.denoise.model import run
+from explorer.pages.denoise.widgets import downloads
+from explorer.runtime import machine
+from explorer.stacks import encode_stack, read_stack
+from explorer.stacks.writing import format_for
+from explorer.ui import command_box
+from explorer.ui.shell import Shell
+from tests.explorer.running import finish, run_page, stop
+from tests.explorer.stacks.making import npy, picture, tiff
+
+pytestmark = pytest.mark.usefixtures("small_trials")
+NOISY = np.random.default_rng(0).normal(120, 10, (6, 48, 50)).astype(np.uint8)
+FOLDER = {f"my run/f{index}.png": picture(frame) for index, frame in enumerate(NOISY)}
+
+
+@pytest.fixture(autouse=True)
+def offered(monkeypatch):
+    """What each download button was last given, by its label."""
+    stacks, download = {}, downloads.download
+
+    def noting(label, stack, name, **options):
+        stacks[label] = stack, name
+        download(label, stack, name, **options)
+
+    monkeypatch.setattr(downloads, "download", noting)
+    return stacks
+
+
+@pytest.fixture
+def send(tmp_path, monkeypatch):
+    """Upload files that also lie in the working folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(view, "rank_section", lambda *_: None)
+
+    def sending(files, app=None, **link):
+        app = app or run_page("denoise", mode="clean", **link)
+        for name, data in files.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_bytes(data)
+        app.file_uploader[0].set_value([(name, data, "image/png") for name, data in files.items()])
+        return finish(app.run())
+
+    return sending
+
+
+def control(app, label):
+    controls = (*app.button, *app.selectbox, *app.slider, *app.toggle)
+    return next(each for each in controls if each.label == label)
+
+
+def press(app, label):
+    return finish(control(app, label).click().run())
+
+
+def assert_the_command_gives(download, app):
+    stack, name = download
+    assert main(shlex.split(app.code[0].value)[1:]) == 0
+    options = {"names": stack.names, "metadata": stack.metadata}
+    assert Path(name).read_bytes() == encode_stack(stack.frames, format_for(name), **options)
+
+
+@pytest.mark.parametrize("shell", Shell)
+def test_the_command_repeats_a_merge_with_a_file_left_out(send, offered, monkeypatch, shell):
+    monkeypatch.setattr(command_box, "visitors_shell", lambda: shell)
+    app = send(FOLDER | {"my run/cut short.png": picture(NOISY[0])[:99]}, merge=1, format="png")
+    press(press(app, "Leave it out"), "Clean at full size")
+    assert offered["Download the merged picture"][0].frames.shape == (1, 48, 50)
+    assert ('"my run"' if shell is Shell.WINDOWS else "'my run'") in app.code[0].value
+    assert_the_command_gives(offered["Download the merged picture"], app)
+
+
+def test_the_command_repeats_a_range_of_every_channel_or_of_one(send, offered):
+    cells = tiff(np.stack([NOISY, NOISY // 2], 1), imagej=True, metadata={"axes": "TCYX"})
+    app = send({"cells.tif": cells}, float32=1, strength=1.5)
+    for box, value in zip(app.number_input, (1, 5, 2), strict=False):
+        box.set_value(value)
+    press(press(app, "Read these frames"), "Clean at full size")
+    assert "Channel 1" in app.success[0].value
+    assert_the_command_gives(offered["Download the cleaned stack"], app)
+    assert read_stack("clean.tif", channel=1).frames.shape == (3, 48, 50)
+    finish(control(app, "Every channel and plane").set_value(False).run())
+    assert len(offered["Download the cleaned stack"][0].frames) == 3
+    assert_the_command_gives(offered["Download the cleaned stack"], app)
+
+
+def test_the_own_format_comes_first_unless_a_link_names_one(send):
+    photo = {"a.jpg": picture(NOISY[0], "JPEG")}
+    app = send(photo)
+    assert control(app, "File format").options[0] == "JPEG"
+    assert app.code[0].value.endswith("clean.jpg") and "JPEG changes" in app.info[0].value
+    assert send({"a.png": picture(NOISY[0])}, app).code[0].value.endswith("clean.png")
+    finish(control(app, "File format").set_value("tif").run())
+    assert finish(app.run()).code[0].value.endswith("clean.tif")
+    for named in ("tif", "npy"):
+        assert send(photo, format=named).code[0].value.endswith(f"clean.{named}")
+
+
+def test_it_opens_on_the_frame_that_changed_most(send):
+    frames = NOISY.copy()
+    frames[4, ::3, ::5] = 255
+    message = json.loads(send({"a.npy": npy(frames)}).get("bidi_component")[0].proto.json)
+    assert json.loads(message["json"])["frame"] == 4
+
+
+def test_a_result_outlasts_a_change_of_settings_and_of_mode(send, offered):
+    app = press(send(FOLDER), "Clean at full size")
+    finish(control(app, "Strength").set_value(2.0).run())
+    assert offered["Download the earlier result"] == offered["Download the cleaned stack"]
+    for mode in ("add", "clean"):
+        finish(app.button_group(key="denoise-mode").set_value(mode).run())
+    finish(control(app, "Strength").set_value(1.0).run())
+    assert "Cleaned 6 frames" in app.success[0].value
+
+
+def test_a_run_that_is_stopped_or_refused_can_be_started_again(send, monkeypatch):
+    def endless(loaded, order, progress, claim):
+        while True:
+            progress(0.5)
+            time.sleep(0.01)
+
+    app = send(FOLDER)
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "clean_whole", endless)
+        stop(control(app, "Clean at full size").click().run())
+    assert any("Stopped, and nothing was kept" in each.value for each in app.caption)
+    with monkeypatch.context() as patch:
+        patch.setattr(machine, "free_bytes", lambda: 1000)
+        assert "more memory" in press(app, "Clean at full size").error[0].value
+    assert press(app, "Clean at full size").success
