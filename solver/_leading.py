@@ -3,12 +3,14 @@
 import numpy as np
 
 from solver._checks import Floats
-from solver._linalg import has_cholesky_factor, leading_vectors, normalised
+from solver._linalg import cholesky_factor, leading_vectors, normalised
 
 # From this side up, Lanczos's method and a Cholesky check are quicker than a full decomposition.
 LARGE_SIDE = 96
 _MOST_LANCZOS_STEPS = 80
 _CHECK_MARGIN = 1e-13
+_QUICK_STEPS = 18
+_QUICK_MARGIN = 1.002
 
 
 def leading_pair(matrix: Floats) -> tuple[Floats, Floats, float]:
@@ -49,10 +51,19 @@ def estimated_pair(
 
 def is_below(matrix: Floats, limit: float) -> bool:
     """Return whether σmax(A) < limit, which is when limit² I − AAᵀ has a Cholesky factor."""
-    shifted = matrix @ matrix.T if matrix.shape[0] <= matrix.shape[1] else matrix.T @ matrix
+    wide = matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T
+    # An order such as 512 makes rows collide in the cache, and takes twice as long as an odd one.
+    shifted = np.zeros((len(wide) | 1, len(wide) | 1))
+    np.matmul(wide, wide.T, out=shifted[: len(wide), : len(wide)])
     shifted *= -1
     shifted.flat[:: len(shifted) + 1] += limit * limit
-    return has_cholesky_factor(shifted)
+    return cholesky_factor(shifted) is not None
+
+
+def singular_value_bound(matrix: Floats, hope: float) -> float:
+    """Return a number a little above σmax(A) and at most `hope`, or else σmax(A) itself."""
+    limit = min(_QUICK_MARGIN * estimated_pair(matrix, _QUICK_STEPS)[2], hope)
+    return limit if is_below(matrix, limit) else leading_pair(matrix)[2]
 
 
 def largest_singular_values(matrices: Floats) -> Floats:

@@ -8,26 +8,29 @@ from numpy.typing import NDArray
 
 from solver._checks import Floats, Signs
 
+# A length whose square is still far from underflow.
+_FAINT = 1e-100
+
 
 def sign_of(values: Floats) -> Signs:
     """Return ±1, with +1 for zero."""
     return np.where(values < 0, np.int8(-1), np.int8(1))
 
 
-def may_exceed(bounds: Floats, limit: float | Floats) -> NDArray[np.bool_]:
+def may_exceed(bounds: NDArray[Any], limit: float | Floats) -> NDArray[np.bool_]:
     """Return where `bounds` fail to rule out passing `limit`. A NaN rules out nothing."""
     return ~(bounds <= limit)
 
 
-def has_cholesky_factor(matrix: Floats) -> bool:
-    """Return whether a symmetric matrix is positive definite."""
+def cholesky_factor(matrix: Floats) -> Floats | None:
+    """Return a symmetric matrix's lower triangular factor, or None if it is not definite."""
     try:
         # The transpose is the same matrix, already in the order that LAPACK wants.
         factor = np.linalg.cholesky(matrix.T)
     except np.linalg.LinAlgError:
-        return False
+        return None
     # Some LAPACKs let a NaN through. It then reaches the last pivot.
-    return bool(factor[-1, -1] > 0)
+    return np.asarray(factor, dtype=np.float64) if factor[-1, -1] > 0 else None
 
 
 def numbered_signs(numbers: NDArray[np.intp], count: int) -> Signs:
@@ -75,6 +78,11 @@ def leading_vectors(matrix: Floats, count: int) -> Floats:
     rows, cols = matrix.shape
     if rows <= cols:
         return np.linalg.eigh(matrix @ matrix.T).eigenvectors[:, : -count - 1 : -1]
+    if count == 1:
+        # From the smaller side, as that takes a third of the time of an SVD.
+        vector = matrix @ leading_vectors(matrix.T, 1)
+        if (length := math.sqrt(np.vdot(vector, vector))) > _FAINT:
+            return vector / length
     padded = np.hstack([matrix, np.zeros((rows, max(0, count - cols)))])
     return np.linalg.svd(padded, full_matrices=False).U[:, :count]
 

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Mapping
 
-from solver.search import directions, exhaustive, polynomial, signs
+from solver.search import atoms, directions, exhaustive, lifted, polynomial, quadratic, signs
+from solver.search.annealing import anneal
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
+from solver.search.shares import AT_ONCE, share_time
 from solver.search.start import climb_from_many, flip_single_signs
 from solver.search.turns import Turn, by_turns
 
-# A search ends only when it has ruled out everything above the ledger's cutoff.
+# A search ends by closing the ledger, or else because it cannot take on this stack.
 SEARCHES: Mapping[str, Callable[[Ledger], Steps]] = {
     "exhaustive": exhaustive.search,
     "polynomial": polynomial.search,
     "signs": signs.search,
     "directions": directions.search,
+    "quadratic": quadratic.search,
+    "lifted": lifted.search,
+    "atoms": atoms.search,
 }
 
-# Guesses at running time are powers of 2, in seconds.
-_AT_ONCE = -4
-_WORTH_A_TRY = 8
+# As a power of 2, in seconds.
 _A_DAY = 16.4
-_LARGE_FRAME = 10_000
+_FEW_FRAMES = 16
 
 
 def check_named(frames: Frames, method: str, unlimited: bool) -> None:
@@ -47,8 +50,8 @@ def solve(ledger: Ledger, method: str) -> Steps:
 
 
 def first_answer(ledger: Ledger) -> Steps:
-    if exhaustive.log2_seconds(ledger.frames) < _AT_ONCE:
-        # Every search is quick here, so a long look for a start would cost more than it saved.
+    if ledger.frames.count <= _FEW_FRAMES or exhaustive.log2_seconds(ledger.frames) < AT_ONCE:
+        # The search soon meets the optimum here, so a longer look would cost more than it saved.
         yield from climb_from_many(ledger, starts=8, sweeps=6)
     else:
         yield from climb_from_many(ledger, starts=32, sweeps=40)
@@ -56,41 +59,37 @@ def first_answer(ledger: Ledger) -> Steps:
 
 
 def prove(ledger: Ledger, method: str) -> Steps:
-    """Run the searches by turns until one has a proof."""
-    turns = _turns(ledger.frames, method)
-    for finished in by_turns({name: SEARCHES[name](ledger) for name in turns}, turns):
-        if finished is not None:
-            ledger.close(finished)
+    """Run the searches by turns until one has a proof. If a named one gives up, "auto" goes on."""
+    turns = _turns(ledger, method)
+    steps = {name: (anneal if name == "annealing" else SEARCHES[name])(ledger) for name in turns}
+    searching = _searches_among(turns)
+    ledger.search = searching[0]
+    for name, ended in by_turns(steps, turns):
+        if ledger.proved:
+            ledger.search = name if name in searching else ledger.search
             return
+        if ended and name in searching:
+            searching.remove(name)
+            if not searching:
+                break
+            ledger.search = searching[0]
         yield
+    assert method != "auto", "the signs search never gives up"
+    yield from prove(ledger, "auto")
 
 
-def expected_search(frames: Frames, method: str) -> str:
-    """Return the search that gets the most time."""
-    turns = _turns(frames, method)
-    return max(turns, key=turns.__getitem__)
+def expected_search(ledger: Ledger, method: str) -> str:
+    """Return the search that would get the most time."""
+    return _searches_among(_turns(ledger, method))[0]
 
 
-def _turns(frames: Frames, method: str) -> dict[str, Turn]:
-    """Size alone does not tell which search will win, so "auto" backs each that might."""
-    fits = {"polynomial": polynomial.fits(frames), "directions": directions.fits(frames)}
-    if method != "auto" and fits.get(method, True):
-        return {method: Turn()}
-    listing = exhaustive.log2_seconds(frames)
-    if listing < _AT_ONCE:
-        return {"exhaustive": Turn()}
-    cells = polynomial.log2_seconds(frames) if fits["polynomial"] else float("inf")
-    if cells < _AT_ONCE - 2:
-        return {"polynomial": Turn()}
-    turns = {"signs": Turn()}
-    if directions.freedom(frames) <= 7:
-        turns["directions"] = Turn(16 if directions.freedom(frames) <= 4 else 1)
-    if cells < min(_WORTH_A_TRY, listing):
-        turns["polynomial"] = Turn()
-    if listing < 0 and frames.entries < _LARGE_FRAME:
-        turns["exhaustive"] = Turn(4)
-    elif listing < _WORTH_A_TRY:
-        # The traces often settle nearly everything. If not, the search that tries fewest wins.
-        turns["exhaustive"] = Turn(1)
-        turns["signs"] = Turn(delay=4 * exhaustive.table_seconds(frames))
-    return turns
+def _searches_among(turns: Mapping[str, Turn]) -> list[str]:
+    """Return their names, from the earliest and largest share down."""
+    names = (name for name in turns if name in SEARCHES)
+    return sorted(names, key=lambda name: (turns[name].delay, -turns[name].share))
+
+
+def _turns(ledger: Ledger, method: str) -> dict[str, Turn]:
+    if method == "auto":
+        return share_time(ledger)
+    return {method: Turn(), "annealing": Turn(delay=0.2)}

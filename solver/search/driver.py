@@ -20,7 +20,9 @@ ProgressCallback = Callable[[float, float], object] | Callable[[Progress], objec
 _REPORT_SECONDS = 0.1
 # However short the limit, this long goes to a first answer and a first bound.
 _GRACE_SECONDS = 0.05
-_TIGHTENING_SHARE = 0.2
+# Of the time, while tightening holds the best bound, and while a search does.
+_LEADING_SHARE = 0.2
+_TRAILING_SHARE = 0.04
 
 
 class Driver:
@@ -56,14 +58,18 @@ class Driver:
         watched = self._progress is not None or self._deadline < math.inf
         began = time.perf_counter()
         searching, tightening = choose.prove(ledger, method), tighten(ledger)
+        share = _LEADING_SHARE
         while not ledger.proved:
             if ended := self._check(ledger, exponent):
                 return ended
-            now = time.perf_counter()
-            if watched and self._tightened < _TIGHTENING_SHARE * (now - began - _GRACE_SECONDS):
+            now, bound = time.perf_counter(), ledger.bound
+            if watched and self._tightened < share * (now - began - _GRACE_SECONDS):
                 watched = advance(tightening)
                 self._tightened += time.perf_counter() - now
-            elif not advance(searching):
+                share = _LEADING_SHARE if ledger.bound < bound else share
+            elif advance(searching):
+                share = _TRAILING_SHARE if ledger.bound < bound else share
+            else:
                 break
         return None
 

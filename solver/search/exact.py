@@ -35,7 +35,8 @@ def exact(
     Parameters
     ----------
     stack : (N, D, M) array of real numbers
-    method : "auto", "exhaustive" (Algorithm 1), "polynomial" (Algorithm 2), "signs" or "directions"
+    method : "auto", "exhaustive" (Algorithm 1), "polynomial" (Algorithm 2), "signs",
+        "directions", "quadratic", "lifted" or "atoms"
         The result's `method` names the search that gave the proof. It is "one-sign" where each
         frame has a single sign: those signs are then optimal, and no search is needed.
     time_limit : seconds
@@ -71,8 +72,7 @@ def exact(
         ledger = Ledger(reduced.frames)
         status = Driver(started, time_limit, progress).run(ledger, method, exponent)
         left, right = reduced.lift(ledger.best.left, ledger.best.right)
-        won = status is Status.OPTIMAL and ledger.closed_by
-        found_by = won or expected_search(reduced.frames, method)
+        found_by = ledger.search or expected_search(ledger, method)
         bound, evaluations = ledger.bound, max(1, ledger.evaluations)
 
     left, right = with_fixed_signs(left[:, None]), with_fixed_signs(right[:, None])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver._linalg import may_exceed, numbered_signs
+from solver.search.coarse import coarsen
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 from solver.search.screen import batch_size, examine
@@ -26,7 +27,10 @@ def table_seconds(frames: Frames) -> float:
 
 def search(ledger: Ledger) -> Steps:
     frames = ledger.frames
-    traces = (yield from build_traces(frames)) if frames.count in _TRACE_COUNTS else None
+    traces, left_out = None, 0.0
+    if frames.count in _TRACE_COUNTS:
+        narrow, left_out = yield from coarsen(frames, ledger.cutoff)
+        traces = yield from build_traces(narrow)
     size = batch_size(frames)
     bits = min(frames.count - 1, _BLOCK_BITS)
     # Counting flips from the best signs so far makes an interrupted search try likely ones first.
@@ -34,7 +38,9 @@ def search(ledger: Ledger) -> Steps:
     for block in range(2 ** (frames.count - 1 - bits)):
         signs = origin.copy()
         signs[[bits + bit for bit in range(block.bit_length()) if block >> bit & 1]] *= -1
-        bounds = np.full(2**bits, np.inf) if traces is None else traces.bounds(signs, bits)
+        bounds = (
+            np.full(2**bits, np.inf) if traces is None else traces.bounds(signs, bits) + left_out
+        )
         waiting = np.flatnonzero(may_exceed(bounds, ledger.cutoff**2))
         waiting = waiting[np.argsort(bounds[waiting])[::-1]]
         ledger.evaluations += len(bounds) - len(waiting)
@@ -49,3 +55,4 @@ def search(ledger: Ledger) -> Steps:
             candidates[:, :bits] *= numbered_signs(numbers, bits)
             yield from examine(ledger, candidates)
         yield
+    ledger.close()

@@ -19,6 +19,7 @@ class Frames:
     def __init__(self, array: NDArray[Any], exponent: int = 0) -> None:
         self.count, self.rows, self.cols = map(int, array.shape)
         self.entries = self.rows * self.cols
+        self.are_vectors = min(self.rows, self.cols) == 1
         self._array, self._exponent = array, exponent
         self.is_small = array.size <= _MOST_COPIED_ENTRIES
         if self.is_small:

@@ -34,7 +34,8 @@ class Ledger:
     def __init__(self, frames: Frames) -> None:
         self.frames = frames
         self.evaluations = 0
-        self.closed_by = ""
+        # The search that gave the proof or, until one has, that gets the most time.
+        self.search = ""
         self.bound = float(frames.norms.sum()) * (1 + _ROUNDING)
         left, right = np.eye(1, frames.rows)[0], np.eye(1, frames.cols)[0]
         scores = frames[:, :1, :1].ravel()
@@ -77,7 +78,6 @@ class Ledger:
         if bound < self.bound:
             self.bound = min(self.bound, max(bound, self.cutoff) * (1 + _ROUNDING))
 
-    def close(self, search: str) -> None:
+    def close(self) -> None:
         """Record that a search has ruled out everything above the cutoff."""
         self.tighten(0.0)
-        self.closed_by = search

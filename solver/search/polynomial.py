@@ -30,6 +30,8 @@ def fits(frames: Frames) -> bool:
 
 def search(ledger: Ledger) -> Steps:
     frames = ledger.frames
+    if not fits(frames):
+        return
     present = frames.norms > 0
     normals = whitened(normalised((yield from _coordinates(frames))[present]))
     for batch in verge_signs(normals, generous=True):
@@ -38,6 +40,7 @@ def search(ledger: Ledger) -> Steps:
         ledger.evaluations += len(candidates)
         yield from examine(ledger, candidates)
         yield
+    ledger.close()
 
 
 def _least_rank(frames: Frames) -> int:

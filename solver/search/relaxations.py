@@ -14,50 +14,59 @@ from solver.search.ledger import Ledger, Steps
 
 _LARGEST_EIGENPROBLEM = 700
 _LARGEST_SIDE = 2100
+_MOMENTUM = 0.7
+_CAUTIONS = (1.0, 0.1, 0.01, 0.001)
 
 
-def relax(ledger: Ledger, cautions: tuple[float, ...] = (1.0, 0.1, 0.01, 0.001)) -> Steps:
-    frames = ledger.frames
-    # Weights near |uᵀXᵢv| are tight at the best answer, and weights near ‖Xᵢ‖ safer elsewhere.
-    for caution in cautions:
-        weights = np.sqrt(ledger.best.scores**2 + caution * frames.norms**2) + 1e-100
-        for form in (_by_entries, _by_frames, _by_sides):
-            matrix = yield from form(frames, weights)
-            if matrix is not None:
-                largest = max(np.linalg.eigvalsh(matrix)[-1], 0)
-                ledger.tighten(float(np.sqrt(weights.sum() * largest)))
-                yield
+def weights_for(ledger: Ledger, caution: float) -> Floats:
+    """Weights near |uᵀXᵢv| are tight at the best answer, and those near ‖Xᵢ‖ safer elsewhere."""
+    return np.sqrt(ledger.best.scores**2 + caution * ledger.frames.norms**2) + 1e-100
 
 
-def refine(ledger: Ledger, steps: int = 300) -> Steps:
-    """Lower the bound of `_by_entries` step by step, down a smoothed largest eigenvalue.
+def relax(ledger: Ledger) -> Steps:
+    for caution in _CAUTIONS:
+        yield from relax_with(ledger, weights_for(ledger, caution))
+
+
+def relax_with(ledger: Ledger, weights: Floats) -> Steps:
+    for form in (_by_entries, _by_frames, _by_sides):
+        matrix = yield from form(ledger.frames, weights)
+        if matrix is not None:
+            largest = np.maximum(np.linalg.eigvalsh(matrix)[-1], 0)
+            ledger.tighten(float(np.sqrt(weights.sum() * largest)))
+            yield
+
+
+class Refinement:
+    """Lowers the bound of `_by_entries` step by step, down a smoothed largest eigenvalue.
 
     Two things are free: the weights, and an added matrix that the swap negates, since such a
     matrix is zero on every u ⊗ v. Each step's bound is valid however poor the step was.
     """
-    frames = ledger.frames
-    weights = np.sqrt(ledger.best.scores**2 + 0.1 * frames.norms**2) + 1e-100
-    added = np.zeros((1, 1))
-    for step in range(steps):
+
+    def __init__(self, ledger: Ledger, weights: Floats) -> None:
+        self._ledger, self._weights = ledger, weights
+        self._added = self._velocity = np.zeros((1, 1))
+        self._steps = 0
+
+    def step(self) -> Steps:
+        frames, weights = self._ledger.frames, self._weights
         form = yield from _by_entries(frames, weights)
-        if form is None:
+        if form is None or not frames.norms.any():
             return
-        values, vectors = np.linalg.eigh(form + added)
-        if values[-1] <= 0:
-            return
-        ledger.tighten(float(np.sqrt(weights.sum() * values[-1])))
+        values, vectors = np.linalg.eigh(form + self._added)
+        self._ledger.tighten(float(np.sqrt(weights.sum() * values[-1])))
         yield
-        softness = 0.1 * values[-1] / (1 + step / 5) ** 0.7
-        emphasis = np.exp((values - values[-1]) / softness)
+        softness = 0.1 / (1 + self._steps / 5) ** 0.7
+        emphasis = np.exp((values / values[-1] - 1) / softness)
         density = (vectors * emphasis) @ vectors.T
-        even = _swap_averaged(density, frames)
-        added = added - softness * (density - even)
+        even = (density + _swapped(density, frames)) / 2
+        self._velocity = _MOMENTUM * self._velocity + 2 * softness * values[-1] * (even - density)
+        self._added = self._added + self._velocity
         pulls = np.concatenate([np.vecdot(rows @ even, rows) for _, rows in frames.chunks()])
-        wanted = np.sqrt(np.maximum(pulls, 1e-6 * pulls.max()))
-        if not wanted.all():
-            return
-        pace = min(0.5, 3 * softness / values[-1])
-        weights += pace * (wanted * weights.sum() / wanted.sum() - weights)
+        wanted = np.sqrt(np.maximum(pulls, 1e-6 * np.abs(pulls).max())) + 1e-100
+        self._weights = weights + 3 * softness * (wanted * weights.sum() / wanted.sum() - weights)
+        self._steps += 1
 
 
 def _by_entries(frames: Frames, weights: Floats) -> Generator[None, None, Floats | None]:
@@ -67,13 +76,15 @@ def _by_entries(frames: Frames, weights: Floats) -> Generator[None, None, Floats
     for span, rows in frames.chunks():
         form += rows.T @ (rows / weights[span, None])
         yield
-    return _swap_averaged(form, frames)
+    # The fewer the frames, the taller the form's own eigenvalues stand over those of its swap.
+    own = frames.count / (frames.count + frames.entries) / 2
+    return own * form + (1 - own) * _swapped(form, frames)
 
 
-def _swap_averaged(form: Floats, frames: Frames) -> Floats:
+def _swapped(form: Floats, frames: Frames) -> Floats:
     """Swapping the two copies of v leaves a form as it was on u ⊗ v, but not on other vectors."""
     tensor = form.reshape(frames.rows, frames.cols, frames.rows, frames.cols)
-    return (form + tensor.transpose(0, 3, 2, 1).reshape(form.shape)) / 2
+    return tensor.transpose(0, 3, 2, 1).reshape(form.shape)
 
 
 def _by_frames(frames: Frames, weights: Floats) -> Generator[None, None, Floats | None]:
@@ -85,9 +96,14 @@ def _by_frames(frames: Frames, weights: Floats) -> Generator[None, None, Floats 
 
 def _by_sides(frames: Frames, weights: Floats) -> Generator[None, None, Floats | None]:
     """(uᵀXv)² ≤ ‖Xᵀu‖², or its twin for v if that side is the shorter."""
-    side = min(frames.rows, frames.cols)
-    if not 1 < side <= _LARGEST_SIDE:
+    if not 1 < min(frames.rows, frames.cols) <= _LARGEST_SIDE:
         return None
+    return (yield from side_form(frames, weights))
+
+
+def side_form(frames: Frames, weights: Floats) -> Generator[None, None, Floats]:
+    """Return Σ XᵢᵀXᵢ / wᵢ, or Σ XᵢXᵢᵀ / wᵢ if that is smaller."""
+    side = min(frames.rows, frames.cols)
     form = np.zeros((side, side))
     for span, rows in frames.chunks():
         part = np.reshape(rows / np.sqrt(weights[span, None]), (-1, frames.rows, frames.cols))

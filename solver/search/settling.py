@@ -14,27 +14,47 @@ Bounds on both sides rule out every r beyond some radius. Inside it, a frame wit
 score cannot change sign. All such frames merge into one, and the smaller stack is tried again.
 """
 
+import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver._checks import Floats
-from solver._leading import largest_singular_values
 from solver._linalg import may_exceed
 from solver.search.frames import Frames
-from solver.search.ledger import Ledger, Peak
-from solver.search.relaxations import refine, relax
+from solver.search.ledger import Ledger, Peak, Steps
+from solver.search.pattern import RestBound, split
 
 _RADII = np.geomspace(1e-6, 100, 2000)
 _MARGIN = 1 + 1e-9
 _LONGEST_SIDES = 300
-_WORTH_REFINING = 120
+_WORTH_REFINING = 250
+_REFINEMENTS = 6
 _FAIR_GAIN = 0.1
-_REFINEMENTS = 12
 _PATIENCE = 6
 _SHARPNESS = 8
+
+
+def after_settling(ledger: Ledger, search: Callable[[Ledger], Steps], least: int) -> Steps:
+    """Settle what can be settled, if there are `least` frames or more, and search what is left."""
+    frames = ledger.frames
+    if frames.count >= least:
+        frames = yield from settle_signs(frames, ledger.best, ledger.cutoff)
+    if frames is ledger.frames:
+        yield from search(ledger)
+        return
+    # The fewer frames' objective is nowhere higher, and equal wherever it matters.
+    fewer, shared = Ledger(frames), ledger.best
+    fewer.record_vectors(shared.left, shared.right)
+    for _ in itertools.chain(search(fewer), [None]):
+        ledger.evaluations, fewer.evaluations = ledger.evaluations + fewer.evaluations, 0
+        if fewer.best is not shared:
+            shared = fewer.best
+            ledger.record_vectors(shared.left, shared.right)
+        ledger.tighten(fewer.bound)
+        yield
 
 
 def settle_signs(frames: Frames, peak: Peak, cutoff: float) -> Generator[None, None, Frames]:
@@ -44,16 +64,13 @@ def settle_signs(frames: Frames, peak: Peak, cutoff: float) -> Generator[None, N
     radius = math.inf
     while True:
         array = frames[:]
-        columns, rows = array @ peak.right, peak.left @ array
-        scores = columns @ peak.left
-        columns -= scores[:, None] * peak.left
-        tilts = np.hstack([columns, rows - scores[:, None] * peak.right])
-        rest = array - columns[:, :, None] * peak.right - peak.left[:, None] * rows[:, None]
-        beta = yield from _rest_bound(rest, refinements=0)
+        scores, tilts, rest = split(array, peak)
+        rest_bound = RestBound(rest)
+        beta = yield from rest_bound.refined(0)
         radius = yield from _radius(scores, tilts, beta, cutoff, radius)
         settled = _settled(scores, tilts, rest, radius)
         if settled.mean() < _FAIR_GAIN and frames.count > _WORTH_REFINING:
-            beta = yield from _rest_bound(rest, _REFINEMENTS)
+            beta = yield from rest_bound.refined(_REFINEMENTS)
             radius = yield from _radius(scores, tilts, beta, cutoff, radius)
             settled = _settled(scores, tilts, rest, radius)
         if settled.sum() < 2:
@@ -70,17 +87,6 @@ def _settled(scores: Floats, tilts: Floats, rest: Floats, radius: float) -> NDAr
         return np.zeros(len(scores), dtype=bool)
     swing = radius * np.linalg.norm(tilts, axis=1) + radius**2 / 2 * Frames(rest).norms
     return np.asarray(np.abs(scores) > swing * _MARGIN)
-
-
-def _rest_bound(rest: Floats, refinements: int) -> Generator[None, None, float]:
-    """Return β. The first frame is bounded apart, as a merged one would swamp the others."""
-    first = float(largest_singular_values(rest[:1])[0])
-    if len(rest) == 1:
-        return first * _MARGIN
-    others = Ledger(Frames(rest[1:]))
-    yield from relax(others, cautions=(1.0,))
-    yield from refine(others, refinements)
-    return (first + others.bound) * _MARGIN
 
 
 def _radius(

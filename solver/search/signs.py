@@ -23,7 +23,7 @@ from solver._linalg import sign_of, sign_patterns
 from solver.search.anchors import Anchors, plan_anchors
 from solver.search.ledger import TOLERANCE, Ledger, Steps
 from solver.search.screen import batch_size, exceeding
-from solver.search.settling import settle_signs
+from solver.search.settling import after_settling
 
 _WORTH_SETTLING = 60
 _BLOCK = 3
@@ -34,21 +34,7 @@ _STALE = 1.01
 
 
 def search(ledger: Ledger) -> Steps:
-    frames = ledger.frames
-    if frames.count >= _WORTH_SETTLING:
-        frames = yield from settle_signs(frames, ledger.best, ledger.cutoff)
-    if frames is ledger.frames:
-        yield from _search_all(ledger)
-        return
-    # The fewer frames' objective is nowhere higher, and equal wherever it matters.
-    fewer, shared = Ledger(frames), ledger.best
-    fewer.record_vectors(shared.left, shared.right)
-    for _ in _search_all(fewer):
-        ledger.evaluations, fewer.evaluations = ledger.evaluations + fewer.evaluations, 0
-        if fewer.best is not shared:
-            shared = fewer.best
-            ledger.record_vectors(shared.left, shared.right)
-        yield
+    yield from after_settling(ledger, _search_all, _WORTH_SETTLING)
 
 
 def _search_all(ledger: Ledger) -> Steps:
@@ -60,6 +46,7 @@ def _search_all(ledger: Ledger) -> Steps:
             if level > 0 and ledger.best.value > _STALE * anchors.peak.value:
                 break
         else:
+            ledger.close()
             return
 
 

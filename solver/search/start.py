@@ -1,8 +1,10 @@
-"""A good first answer. It is usually the optimum, which leaves the search only the proof."""
+"""A good first answer. Where one pattern stands out it is usually the optimum."""
 
 import numpy as np
 
+from solver._checks import Floats
 from solver._linalg import normalised, sign_of
+from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 from solver.search.screen import examine
 
@@ -16,27 +18,38 @@ def climb_from_many(ledger: Ledger, starts: int, sweeps: int) -> Steps:
     frames = ledger.frames
     # Each start keeps several scores for every frame, which is what counts when frames are tiny.
     starts = int(np.clip(_ENTRIES_AT_ONCE // (frames.count * max(frames.entries, 20)), 2, starts))
-    rng = np.random.default_rng(0)
-    left = normalised(rng.standard_normal((starts, frames.rows)))
-    right = normalised(rng.standard_normal((starts, frames.cols)))
-    scores = frames.scores(left, right)
+    right, scores = random_directions(frames, starts, np.random.default_rng(0))
     values = np.zeros(starts)
-    for sweep in range(sweeps):
+    for done in range(sweeps):
         weights = np.sign(scores)
-        if sweep < _SQUARES_SWEEPS:
+        if done < _SQUARES_SWEEPS:
             # Half of the starts first follow least squares, which finds a faint pattern sooner.
             weights[::2] = scores[::2]
-        sums = frames.combine(weights)
-        left = normalised(np.matvec(sums, right))
-        right = normalised(np.vecmat(left, sums))
-        scores = frames.scores(left, right)
+        left, right, scores = sweep(frames, weights, right)
         previous, values = values, np.abs(scores).sum(axis=1)
         leader = np.argmax(values)
         ledger.record(left[leader], right[leader], scores[leader])
         yield
-        if sweep > _SQUARES_SWEEPS and np.all(values <= previous * (1 + 1e-4)):
+        if done > _SQUARES_SWEEPS and np.all(values <= previous * (1 + 1e-4)):
             break
     yield from ledger.offer(sign_of(ledger.best.scores))
+
+
+def random_directions(
+    frames: Frames, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Return v and the frames' scores, for `count` random pairs of u and v."""
+    left = normalised(rng.standard_normal((count, frames.rows)))
+    right = normalised(rng.standard_normal((count, frames.cols)))
+    return right, frames.scores(left, right)
+
+
+def sweep(frames: Frames, weights: Floats, right: Floats) -> tuple[Floats, Floats, Floats]:
+    """Take a power step on each Σ weightsᵢXᵢ, and return the new u, v and scores."""
+    sums = frames.combine(weights)
+    left = normalised(np.matvec(sums, right))
+    right = normalised(np.vecmat(left, sums))
+    return left, right, frames.scores(left, right)
 
 
 def flip_single_signs(ledger: Ledger) -> Steps:

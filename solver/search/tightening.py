@@ -6,18 +6,25 @@ import numpy as np
 
 from solver.search import choose
 from solver.search.ledger import Ledger, Steps
-from solver.search.relaxations import refine, relax
+from solver.search.relaxations import Refinement, relax, weights_for
 from solver.search.turns import Turn, by_turns
 
 _FIRST_BLOCK = 4
 _GROWTH = 1.3
+_REFINEMENTS = 150
 
 
 def tighten(ledger: Ledger) -> Steps:
     yield from relax(ledger)
-    steps = {"blocks": _solve_blocks(ledger), "weights": refine(ledger)}
+    steps = {"blocks": _solve_blocks(ledger), "weights": _refine_weights(ledger)}
     for _ in by_turns(steps, dict.fromkeys(steps, Turn())):
         yield
+
+
+def _refine_weights(ledger: Ledger) -> Steps:
+    refinement = Refinement(ledger, weights_for(ledger, 0.1))
+    for _ in range(_REFINEMENTS):
+        yield from refinement.step()
 
 
 def _solve_blocks(ledger: Ledger) -> Steps:

@@ -8,24 +8,29 @@ from solver.search.ledger import Steps
 
 
 class Turn(NamedTuple):
-    """A share of the time, which starts once the others have had `delay` seconds for each share."""
+    """A share of the time, which starts once the others have had `delay` seconds, or have ended."""
 
     share: float = 1.0
     delay: float = 0.0
 
 
-def by_turns(steps: Mapping[str, Steps], turns: Mapping[str, Turn]) -> Iterator[str | None]:
-    """Yield after each step: the name of the generator if that step was its last, else None."""
-    spent = {name: turns[name].delay for name in steps}
-    while spent:
+def by_turns(steps: Mapping[str, Steps], turns: Mapping[str, Turn]) -> Iterator[tuple[str, bool]]:
+    """Yield after each step: the name of its generator, and whether that has now ended."""
+    queue = sorted(steps, key=lambda name: turns[name].delay)
+    spent: dict[str, float] = {}
+    total = 0.0
+    while spent or queue:
+        while queue and (not spent or turns[queue[0]].delay <= total):
+            spent[queue.pop(0)] = min(spent.values(), default=0.0)
         name = min(spent, key=spent.__getitem__)
         began = time.perf_counter()
-        if advance(steps[name]):
-            spent[name] += (time.perf_counter() - began) / turns[name].share
-            yield None
-        else:
+        ended = not advance(steps[name])
+        seconds = time.perf_counter() - began
+        total += seconds
+        spent[name] += seconds / turns[name].share
+        if ended:
             del spent[name]
-            yield name
+        yield name, ended
 
 
 def advance(steps: Steps) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.linalg import polar
 
-SEARCHES = ("exhaustive", "polynomial", "signs", "directions")
+SEARCHES = ("exhaustive", "polynomial", "signs", "directions", "quadratic", "lifted", "atoms")
 METHODS = ("auto", *SEARCHES)
 
 

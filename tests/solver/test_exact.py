@@ -80,12 +80,15 @@ def test_the_usual_start_is_sometimes_beaten():
 @pytest.mark.parametrize(
     ("stack", "methods"),
     [
-        (noise(24, 2, 2), SEARCHES),
+        (noise(24, 2, 2), [name for name in SEARCHES if name != "atoms"]),
         (np.round(noise(40, 2, 2, seed=1) * 2), ("polynomial", "signs", "directions")),
         (noise(300, 2, 1), ("polynomial", "directions", "auto")),
-        (noise(22, 3, 3), ("exhaustive", "signs", "directions")),
-        (noise(18, 7, 5), ("exhaustive", "signs")),
-        (noise(23, 30, 1), ("exhaustive", "signs")),
+        (noise(22, 3, 3), ("exhaustive", "signs", "directions", "lifted")),
+        (noise(18, 7, 5), ("exhaustive", "signs", "lifted")),
+        (noise(17, 2, 2), ("exhaustive", "atoms")),
+        (noise(45, 3, 3), ("directions", "lifted")),
+        (noise(90, 5, 1), ("directions", "quadratic")),
+        (noise(23, 30, 1), ("exhaustive", "signs", "quadratic", "lifted")),
         (solver.Model(frames=22, corrupted_frames=3).draw(1).observed, ("exhaustive", "signs")),
     ],
 )

@@ -1,0 +1,34 @@
+"""A better answer for a stack with no clear pattern, where climbing ends at a poor peak.
+
+With tanh(score/τ) in place of a score's sign, a large τ gives least squares, which has few peaks.
+Lowering τ slowly carries each start to a high peak of the true objective.
+"""
+
+import numpy as np
+
+from solver._linalg import sign_of
+from solver.search.ledger import Ledger, Steps
+from solver.search.start import random_directions, sweep
+
+_ROUNDS = 4
+_STARTS = 256
+_ENTRIES_AT_ONCE = 4_200_000
+_POLISHED = 10
+# In units of the entries' root mean square, which is a score's size in a random direction.
+_TEMPERATURES = np.maximum(np.linspace(1.5, -0.3, 60), 0.02)
+
+
+def anneal(ledger: Ledger) -> Steps:
+    frames = ledger.frames
+    starts = min(_STARTS, _ENTRIES_AT_ONCE // (frames.count * max(frames.entries, 100)))
+    if starts < _POLISHED:
+        return
+    unit = np.sqrt(np.mean(frames.norms**2) / frames.entries)
+    rng = np.random.default_rng(1)
+    for _ in range(_ROUNDS):
+        right, scores = random_directions(frames, starts, rng)
+        for temperature in _TEMPERATURES:
+            _, right, scores = sweep(frames, np.tanh(scores / (temperature * unit)), right)
+            yield
+        for start in np.argsort(np.abs(scores).sum(axis=1))[-_POLISHED:]:
+            yield from ledger.offer(sign_of(scores[start]))

@@ -1,0 +1,43 @@
+"""Sphere decoding from one certificate for the whole stack. It needs no pattern in the frames."""
+
+import math
+
+from solver.search.decoding import decode
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger, Steps
+from solver.search.lifting import lift
+
+# One step is an eigendecomposition of this order, and must leave time to notice a stop.
+_LARGEST_ORDER = 1300
+# Each pass rules out this share of the gap. It costs little beside the next, and lowers the bound.
+_PASSES = (0.3, 0.5, 0.7)
+
+
+def log2_seconds(frames: Frames) -> float:
+    """Return a guess at the time that the certificate takes, as a power of 2."""
+    return math.log2(2e-6 * _order(frames) ** 2)
+
+
+def fits(frames: Frames) -> bool:
+    return frames.is_small and _order(frames) <= _LARGEST_ORDER
+
+
+def search(ledger: Ledger) -> Steps:
+    frames = ledger.frames
+    if not fits(frames):
+        return
+    certificate = yield from lift(frames[:] if frames.cols <= frames.rows else frames[:].mT)
+    if certificate is None:
+        return
+    top = math.sqrt(certificate.ceiling)
+    ledger.tighten(top)
+    for share in _PASSES:
+        floor = top - share * (top - ledger.cutoff)
+        yield from decode(ledger, certificate, floor)
+        ledger.tighten(floor)
+    yield from decode(ledger, certificate)
+    ledger.close()
+
+
+def _order(frames: Frames) -> int:
+    return frames.count * min(frames.rows, frames.cols)

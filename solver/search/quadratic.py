@@ -1,0 +1,101 @@
+"""Branch and bound on a quadratic form in the signs, for L1-PCA and for a dominant pattern.
+
+For frames that are vectors, σmax(Σ bᵢXᵢ)² is bᵀGb, with G their Gram matrix. For matrices,
+`pattern.py` gives a form of the same kind that passes the cutoff wherever σmax does. A certificate
+for the form ties some frames' signs together, and those frames merge. What is left is decoded or,
+if that would take too long, one more frame joins them, with either sign.
+"""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver._checks import Floats
+from solver._linalg import sign_of
+from solver.search.decoding import decode, estimated_work
+from solver.search.ledger import Ledger, Steps
+from solver.search.maxcut import certify_form, tied_to
+from solver.search.pattern import PatternForm
+from solver.search.settling import after_settling
+
+_MOST_FRAMES = 1000
+_WORTH_SETTLING = 120
+_QUICK_TO_DECODE = 25
+_FAIR_GAIN = 0.1
+# Steps that sharpen the form, each with the most work worth decoding rather than going further.
+_VECTOR_ROUNDS = ((0, 1e6),)
+_PATTERN_ROUNDS = ((0, 7e5), (4, 1.5e6), (8, 3e6), (16, 1e7))
+
+
+class _Node(NamedTuple):
+    """Each row of `merging` holds the signs with which some of the frames add up to one."""
+
+    merging: Floats
+    bound: float
+
+
+class _GramForm(NamedTuple):
+    """The form for vectors, which is exact."""
+
+    gram: Floats
+
+    def sharpened(self, steps: int) -> Generator[None, None, Floats | None]:
+        yield
+        return self.gram
+
+
+def search(ledger: Ledger) -> Steps:
+    yield from after_settling(ledger, _search_all, _WORTH_SETTLING)
+
+
+def _search_all(ledger: Ledger) -> Steps:
+    frames = ledger.frames
+    if frames.count > _MOST_FRAMES or not (frames.are_vectors or frames.is_small):
+        return
+    gram = (yield from frames.gram()) if frames.are_vectors else None
+    waiting = [_Node(np.eye(frames.count), ledger.bound)]
+    while waiting:
+        ledger.tighten(max(node.bound for node in waiting))
+        children = yield from _divide(ledger, waiting.pop(), gram)
+        if children is None:
+            return
+        waiting += children
+    ledger.close()
+
+
+def _divide(
+    ledger: Ledger, node: _Node, gram: Floats | None
+) -> Generator[None, None, list[_Node] | None]:
+    """Return the smaller problems that are left of a node, or None if no form bounds it."""
+    merging, bound = node
+    forms = PatternForm(ledger, merging) if gram is None else _GramForm(merging @ gram @ merging.T)
+    scores = merging @ ledger.best.scores
+    signs, anchor = sign_of(scores).astype(np.float64), int(np.argmax(np.abs(scores)))
+    children = None
+    for steps, budget in _PATTERN_ROUNDS if gram is None else _VECTOR_ROUNDS:
+        form = yield from forms.sharpened(steps)
+        certificate = None if form is None else (yield from certify_form(form, ledger.cutoff**2))
+        if form is None or certificate is None:
+            continue
+        if certificate.room(ledger.cutoff) <= 0:
+            return []
+        bound = min(bound, math.sqrt(certificate.ceiling))
+        tied = signs * tied_to(certificate, ledger.cutoff, signs, anchor)
+        if len(tied) > _QUICK_TO_DECODE and np.mean(tied != 0) > _FAIR_GAIN:
+            return [_Node(_merged(merging, tied), bound)]
+        work = yield from estimated_work(certificate, ledger.cutoff)
+        if work < budget or tied.all():
+            yield from decode(ledger, certificate, merging=merging)
+            return []
+        # The frame with the most across the best answer's pattern loosens the form the most.
+        across = np.where(tied, -np.inf, form.diagonal() - scores**2)
+        joining = signs * (np.arange(len(signs)) == np.argmax(across))
+        children = [_Node(_merged(merging, tied + way * joining), bound) for way in (-1, 1)]
+    return children
+
+
+def _merged(merging: Floats, signs: Floats) -> Floats:
+    """Add up the rows whose sign is not zero. Their sum comes first, as `RestBound` expects."""
+    return np.vstack([signs @ merging, merging[signs == 0]])

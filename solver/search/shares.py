@@ -1,0 +1,95 @@
+"""Guesses which searches suit a stack, and shares the time among them.
+
+Nothing here bears on correctness. Shape alone does not tell which search will win, so each that
+might gets some time, and "signs", which never gives up, is among them unless another is sure.
+"""
+
+import math
+
+from solver.search import exhaustive, lifted, polynomial
+from solver.search.boxes import freedom
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger
+from solver.search.turns import Turn
+
+# Guesses at running time are powers of 2, in seconds.
+AT_ONCE = -4
+_WORTH_A_TRY = 8
+
+_FAVOURITE = 16
+_LARGE_FRAME = 10_000
+# Coarse frames let "exhaustive" list this many large ones, far sooner than its guess.
+_MOST_LARGE_LISTED = 30
+_CLEAR_PATTERN = 1.25
+_MANY_FRAMES = 60
+_FEW_ANGLES = 6
+_MOST_ANGLES = 8
+
+
+def share_time(ledger: Ledger) -> dict[str, Turn]:
+    """Return a turn for each search that "auto" runs, and for annealing if that may help."""
+    frames = ledger.frames
+    listing = exhaustive.log2_seconds(frames)
+    if listing < AT_ONCE:
+        return {"exhaustive": Turn()}
+    cells = polynomial.log2_seconds(frames) if polynomial.fits(frames) else math.inf
+    if cells < AT_ONCE - 2:
+        return {"polynomial": Turn()}
+    large = frames.entries >= _LARGE_FRAME and not frames.are_vectors
+    if large and listing < _WORTH_A_TRY:
+        return _few_large_frames(frames)
+
+    if frames.are_vectors:
+        turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.3)}
+    elif _prominence(ledger) > _CLEAR_PATTERN:
+        turns = _clear_pattern(frames, listing)
+    else:
+        turns = _no_pattern(frames, listing)
+    angles = freedom(frames)
+    if angles <= _FEW_ANGLES and frames.count > _MANY_FRAMES:
+        turns = {name: Turn(1, turn.delay) for name, turn in turns.items() if name != "annealing"}
+        turns["directions"] = Turn(2 * _FAVOURITE)
+    elif angles <= _MOST_ANGLES:
+        turns["directions"] = Turn(_FAVOURITE if frames.count > _MANY_FRAMES else 4)
+    if cells < min(_WORTH_A_TRY, listing):
+        turns["polynomial"] = Turn(4)
+    if listing < _WORTH_A_TRY or (large and frames.count <= _MOST_LARGE_LISTED):
+        turns.setdefault("exhaustive", Turn())
+    return turns
+
+
+def _few_large_frames(frames: Frames) -> dict[str, Turn]:
+    """The traces often settle nearly everything. If not, the search that factors fewest wins."""
+    table = exhaustive.table_seconds(frames)
+    quick = 0.1 + table / 4 + 2.0**frames.count * 3e-8
+    # The pivots for one atom cost as much as factoring a frame of some 30,000 entries.
+    atoms = Turn(min(frames.entries / 30_000, 8), quick)
+    return {"exhaustive": Turn(), "atoms": atoms, "signs": Turn(1, quick + 4 * table)}
+
+
+def _clear_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
+    if frames.count > _MANY_FRAMES:
+        turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(2, delay=0.1)}
+    else:
+        turns = {"signs": Turn(4), "quadratic": Turn(2, delay=0.1), "lifted": Turn(2, delay=1)}
+    if listing < 0:
+        turns["exhaustive"] = Turn(_FAVOURITE)
+    return turns | {"annealing": Turn(4, delay=0.5)}
+
+
+def _no_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
+    # With no pattern the traces leave many candidates, and listing takes thrice its guess.
+    if lifted.fits(frames) and lifted.log2_seconds(frames) < listing + 1.5:
+        return {"lifted": Turn(2 * _FAVOURITE), "signs": Turn(), "annealing": Turn(32, delay=0.05)}
+    if listing < _WORTH_A_TRY:
+        return {"exhaustive": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.5)}
+    return {"signs": Turn(), "annealing": Turn(4, delay=0.05)}
+
+
+def _prominence(ledger: Ledger) -> float:
+    """Return the best value over what white noise with the frames' norms reaches, to a few %."""
+    frames = ledger.frames
+    anywhere = math.sqrt(2 / math.pi) * float(frames.norms.sum())
+    sides = math.sqrt(frames.rows - 1) + math.sqrt(frames.cols - 1)
+    by_choice = 0.8 * sides * math.sqrt(float(frames.norms @ frames.norms))
+    return ledger.best.value * math.sqrt(frames.entries) / (anywhere + by_choice)
