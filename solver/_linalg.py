@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from solver._checks import Floats, Signs
 
-# A length whose square is still far from underflow.
-_FAINT = 1e-100
+_LARGEST_SQUARED = 64
+_MINUS, _PLUS = np.int8(-1), np.int8(1)
 
 
 def sign_of(values: Floats) -> Signs:
     """Return ±1, with +1 for zero."""
-    return np.where(values < 0, np.int8(-1), np.int8(1))
+    return np.where(values < 0, _MINUS, _PLUS)
 
 
 def may_exceed(bounds: NDArray[Any], limit: float | Floats) -> NDArray[np.bool_]:
@@ -76,15 +76,37 @@ def normalised(vectors: Floats) -> Floats:
 def leading_vectors(matrix: Floats, count: int) -> Floats:
     """Return the first `count` left singular vectors, completed if the matrix has fewer."""
     rows, cols = matrix.shape
+    if count == 1 and min(rows, cols) <= _LARGEST_SQUARED:
+        wide = rows <= cols
+        vector = _dominant_eigenvector(matrix.dot(matrix.T) if wide else matrix.T.dot(matrix))
+        if vector is not None:
+            vector = vector if wide else matrix.dot(vector)
+            return (vector / math.sqrt(vector.dot(vector)))[:, None]
     if rows <= cols:
         return np.linalg.eigh(matrix @ matrix.T).eigenvectors[:, : -count - 1 : -1]
-    if count == 1:
-        # From the smaller side, as that takes a third of the time of an SVD.
-        vector = matrix @ leading_vectors(matrix.T, 1)
-        if (length := math.sqrt(np.vdot(vector, vector))) > _FAINT:
-            return vector / length
     padded = np.hstack([matrix, np.zeros((rows, max(0, count - cols)))])
     return np.linalg.svd(padded, full_matrices=False).U[:, :count]
+
+
+def _dominant_eigenvector(gram: Floats) -> Floats | None:
+    """Square a small Gram matrix until it has rank one, which takes a third of LAPACK's time.
+
+    The vector's length is of order 1. None means that the top eigenvalues are too close.
+    """
+    power, trace = gram, sum(gram.diagonal().tolist())
+    for _ in range(2):
+        if not 1e-200 < trace < math.inf:
+            break
+        power = power / trace
+        for _ in range(6):
+            power = power.dot(power)
+        diagonal = power.diagonal().tolist()
+        trace = sum(diagonal)
+        # The other eigenvalues are then under 1e-8 of the first, and the last product squares that.
+        if np.vdot(power, power) > (1 - 2e-8) * trace * trace:
+            vector: Floats = power.dot(power[diagonal.index(max(diagonal))]) / (trace * trace)
+            return vector
+    return None
 
 
 def with_fixed_signs(columns: Floats) -> Floats:

@@ -37,9 +37,14 @@ def _glram_factors(frames: Floats, ranks: tuple[int, int], sweeps: Sweeps) -> Fa
 
 def _alternate(frames: Floats, right: Floats, left_rank: int, sweeps: Sweeps) -> Factors:
     settled = sweeps.begin()
+    _, rows, cols = frames.shape
+    # In this layout each projection is one product, not one for every frame.
+    wide = side_by_side(frames)
+    tall = wide.reshape(-1, cols)
     while True:
-        left = leading_vectors(side_by_side(frames @ right), left_rank)
-        projected = (left.T @ frames).reshape(-1, frames.shape[2])
+        left = leading_vectors((tall @ right).reshape(rows, -1), left_rank)
+        projected = (left.T @ wide).reshape(-1, cols)
         right = leading_vectors(projected.T, right.shape[1])
-        if settled(float(np.square(projected @ right).sum())):
+        cores = projected @ right
+        if settled(float(np.vdot(cores, cores))):
             return left, right

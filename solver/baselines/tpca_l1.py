@@ -1,5 +1,7 @@
 """TPCA-L1, the local L1 method that came before the exact solution."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -41,13 +43,15 @@ def _greedy_columns(points: Floats, start: Floats) -> Floats:
     columns = start.copy()
     for index in range(columns.shape[1]):
         direction = columns[:, index]
-        signs = np.zeros(len(points), dtype=np.int8)
+        previous = b""
         for _ in range(_MOST_STEPS):
-            previous, signs = signs, sign_of(points @ direction)
-            pull = signs @ points
-            if not pull.any() or np.array_equal(previous, signs):
+            signs = sign_of(points @ direction)
+            if signs.tobytes() == previous:
                 break
-            direction = pull / np.linalg.norm(pull)
+            previous, pull = signs.tobytes(), signs @ points
+            if (length := math.sqrt(pull @ pull)) == 0:
+                break
+            direction = pull / length
         columns[:, index] = direction
         if index + 1 < columns.shape[1]:
             points = points - np.outer(points @ direction, direction)

@@ -49,6 +49,11 @@ def solve(ledger: Ledger, method: str) -> Steps:
         yield from prove(ledger, method)
 
 
+def needs_start(frames: Frames, method: str) -> bool:
+    """A short listing tries its likeliest candidate first, sooner than a climb would find it."""
+    return method not in ("auto", "exhaustive") or exhaustive.log2_seconds(frames) >= AT_ONCE - 2
+
+
 def first_answer(ledger: Ledger) -> Steps:
     if ledger.frames.count <= _FEW_FRAMES or exhaustive.log2_seconds(ledger.frames) < AT_ONCE:
         # The search soon meets the optimum here, so a longer look would cost more than it saved.

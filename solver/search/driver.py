@@ -50,12 +50,13 @@ class Driver:
         return ended
 
     def _search(self, ledger: Ledger, method: str, exponent: int) -> Status | None:
-        grace_ends = time.perf_counter() + _GRACE_SECONDS
-        for _ in choose.first_answer(ledger):
-            if time.perf_counter() > grace_ends and (ended := self._check(ledger, exponent)):
-                return ended
-        # Nobody sees the bound of an unwatched search until it ends, so none is worked out.
+        # Nobody sees an unwatched search until it ends, so it needs no early answer or bound.
         watched = self._progress is not None or self._deadline < math.inf
+        grace_ends = time.perf_counter() + _GRACE_SECONDS
+        if watched or choose.needs_start(ledger.frames, method):
+            for _ in choose.first_answer(ledger):
+                if time.perf_counter() > grace_ends and (ended := self._check(ledger, exponent)):
+                    return ended
         began = time.perf_counter()
         searching, tightening = choose.prove(ledger, method), tighten(ledger)
         share = _LEADING_SHARE

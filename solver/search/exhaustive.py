@@ -1,7 +1,9 @@
 """Algorithm 1: every sign vector with its last sign held, 2^(N−1) in all."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solver._checks import Signs
 from solver._linalg import may_exceed, numbered_signs
 from solver.search.coarse import coarsen
 from solver.search.frames import Frames
@@ -41,6 +43,10 @@ def search(ledger: Ledger) -> Steps:
         bounds = (
             np.full(2**bits, np.inf) if traces is None else traces.bounds(signs, bits) + left_out
         )
+        if block == 0:
+            likeliest = bounds.argmax(axis=0, keepdims=True)
+            yield from ledger.offer(_flipped(signs, likeliest)[0])
+            bounds[likeliest] = 0
         waiting = np.flatnonzero(may_exceed(bounds, ledger.cutoff**2))
         waiting = waiting[np.argsort(bounds[waiting])[::-1]]
         ledger.evaluations += len(bounds) - len(waiting)
@@ -51,8 +57,11 @@ def search(ledger: Ledger) -> Steps:
                 # This one block is the whole search, and it is taken largest bound first.
                 ledger.tighten(float(np.sqrt(bounds[numbers[0]])))
             numbers = numbers[may_exceed(bounds[numbers], ledger.cutoff**2)]
-            candidates = np.tile(signs, (len(numbers), 1))
-            candidates[:, :bits] *= numbered_signs(numbers, bits)
-            yield from examine(ledger, candidates)
+            yield from examine(ledger, _flipped(signs, numbers))
         yield
     ledger.close()
+
+
+def _flipped(signs: Signs, numbers: NDArray[np.intp]) -> Signs:
+    """Return `signs` once for each number, flipped at its set bits."""
+    return signs * numbered_signs(numbers, len(signs))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver._checks import Floats
-from solver._linalg import normalised
+from solver._linalg import cholesky_factor, normalised
 from solver.search.frames import Frames
 
 # Dropping a direction this weak moves the optimum by far less than the stated tolerance.
@@ -53,8 +53,8 @@ def _merged(array: Floats) -> Floats:
     fingerprints = np.einsum("ij,j->i", shapes, np.cos(np.arange(flat.shape[1])))
     order = np.argsort(fingerprints)
     repeats = np.diff(fingerprints[order]) == 0
-    suspects = np.flatnonzero(repeats)
-    repeats[suspects] = np.all(shapes[order[suspects]] == shapes[order[suspects + 1]], axis=1)
+    if len(suspects := np.flatnonzero(repeats)):
+        repeats[suspects] = np.all(shapes[order[suspects]] == shapes[order[suspects + 1]], axis=1)
     if not repeats.any():
         return array if present.all() else array[present]
     firsts = np.flatnonzero(np.concatenate([[True], ~repeats]))
@@ -69,8 +69,8 @@ def _column_space(array: Floats) -> Floats | None:
         return None
     columns = array.transpose(1, 0, 2).reshape(rows, -1)
     if rows <= count * cols:
-        energies = np.linalg.eigvalsh(columns @ columns.T)
-        if energies[0] > 1e-10 * energies[-1]:
+        energies = columns @ columns.T
+        if cholesky_factor(energies - 1e-10 * energies.trace() * np.eye(rows)) is not None:
             return None
     basis, values, _ = np.linalg.svd(columns, full_matrices=False)
     kept: Floats = basis[:, values > _NEGLIGIBLE * values[0]]

@@ -2,7 +2,7 @@
 
 AᵀA is linear in the products bᵢbⱼ, so the two traces are polynomials in b, of degrees 2 and 4.
 The values of a polynomial at every sign vector are the Walsh–Hadamard transform of its
-coefficients, which takes two small matrix products.
+coefficients, which takes three small matrix products.
 """
 
 from collections.abc import Generator
@@ -51,8 +51,7 @@ class Traces:
 
 
 def build_traces(frames: Frames) -> Generator[None, None, Traces]:
-    count = frames.count
-    firsts, seconds = (np.concatenate([[0], index]) for index in np.triu_indices(count, 1))
+    firsts, seconds = _pairs(frames.count)
     gram = yield from frames.gram()
     term_traces = 2 * gram[firsts, seconds]
     term_traces[0] = np.trace(gram)
@@ -91,9 +90,17 @@ def _term_products(
 
 
 def _values(masks: NDArray[np.intp], coefficients: Floats, bits: int) -> Floats:
-    gathered = np.bincount(masks.ravel(), coefficients.ravel(), minlength=1 << bits)
-    high, low = _hadamard(bits // 2), _hadamard(bits - bits // 2)
-    return np.ravel(high @ gathered.reshape(len(high), len(low)) @ low)
+    values = np.bincount(masks.ravel(), coefficients.ravel(), minlength=1 << bits)
+    # Each product transforms a third of the bits, and moves them from the top to the bottom.
+    for third in (bits // 3, (bits + 1) // 3, (bits + 2) // 3):
+        values = values.reshape(1 << third, -1).T @ _hadamard(third)
+    return np.asarray(values, dtype=np.float64).ravel()
+
+
+@cache
+def _pairs(count: int) -> NDArray[np.intp]:
+    """Return i and j for each term."""
+    return np.insert(np.triu_indices(count, 1), 0, 0, axis=1)
 
 
 @cache
