@@ -83,7 +83,7 @@ def _divide(
             return []
         bound = min(bound, math.sqrt(certificate.ceiling))
         tied = signs * tied_to(certificate, ledger.cutoff, signs, anchor)
-        if len(tied) > _QUICK_TO_DECODE and np.mean(tied != 0) > _FAIR_GAIN:
+        if len(tied) > _QUICK_TO_DECODE and np.count_nonzero(tied) > 1 + _FAIR_GAIN * len(tied):
             return [_Node(_merged(merging, tied), bound)]
         work = yield from estimated_work(certificate, ledger.cutoff)
         if work < budget or tied.all():
