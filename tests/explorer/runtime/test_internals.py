@@ -1,12 +1,19 @@
 """The app survives the loss of any one of Streamlit's internals, and says so in its log."""
 
+import ast
+import re
 from importlib import import_module
-from types import SimpleNamespace
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
 
+import streamlit as st
 from streamlit.runtime.media_file_storage import MediaFileKind
 from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 
 from explorer.runtime import internals
+
+# Modules that Streamlit documents as part of its interface.
+PUBLIC_MODULES = {"column_config", "components"}
 
 
 class Without:
@@ -84,3 +91,17 @@ def test_each_internal_works_and_can_be_done_without(on_a_server, monkeypatch, c
         assert log and all(name in line for line in log), name
         assert any(done.values()), name
         assert sum("a download stays" in line for line in log) == (not done["deleted"]), name
+
+
+def test_no_other_file_names_one_of_streamlits_modules():
+    modules = {name for name, value in vars(st).items() if isinstance(value, ModuleType)}
+    private = re.compile(rf"^streamlit\.|^st\.(_|({'|'.join(modules - PUBLIC_MODULES)})$)")
+    found = set()
+    for path in Path(internals.__file__).parents[1].rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            names = [ast.unparse(node)] if isinstance(node, ast.Attribute) else []
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names = [prefix + alias.name for alias in node.names]
+            found |= {path.name for name in names if private.match(name)}
+    assert found == {"internals.py"}
