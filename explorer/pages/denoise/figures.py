@@ -17,7 +17,7 @@ from explorer.ui.methods import METHODS
 from explorer.ui.pictures import Frames
 from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
-_TILES = "#7c5cd6"
+_TILES = "#3f9c35"
 _LOCATOR_SIDE = 260
 
 
@@ -126,7 +126,7 @@ def rank_figure(curve: RankCurve, trial: Trial, projections: Projections) -> Fig
                     "y": [level.score.psnr] * 2,
                     "line": {
                         "color": colour_of(level.method),
-                        "dash": "dashdot" if level is tiles else "dot",
+                        "dash": "longdash" if level is tiles else "dot",
                     },
                     "hoverinfo": "skip",
                 }

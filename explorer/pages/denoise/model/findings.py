@@ -56,7 +56,7 @@ class Findings:
         noise = f"{kind} of about {amount_text(found.noise)}" if kind else "next to no noise"
         phrases = [noise + " in an undeveloped Bayer mosaic" * found.mosaic]
         if found.outlier_share:
-            phrases.append(f"{share_text(found.outlier_share)} outliers")
+            phrases.append(f"outliers in {share_text(found.outlier_share)} of the values")
         for way, amount in (("row", found.row_stripes), ("column", found.column_stripes)):
             if amount:
                 phrases.append(f"{way} stripes of about {amount_text(amount)}")

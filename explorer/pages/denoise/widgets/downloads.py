@@ -54,7 +54,7 @@ def download(label: str, stack: LoadedStack, name: str, *, primary: bool = False
 def format_notes(stack: LoadedStack, name: str) -> None:
     """Say what the chosen format cannot keep."""
     if notes := writing_notes(stack.frames, format_for(name), stack.metadata):
-        st.info(markdown_text(" ".join(notes)), icon=":material/info:")
+        st.markdown(f":material/info: {markdown_text(' '.join(notes))}")
 
 
 def command(inputs: Sequence[str], order: Order, name: str) -> None:

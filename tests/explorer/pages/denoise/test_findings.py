@@ -26,7 +26,7 @@ def test_everything_found_is_named_and_nothing_else():
     ]
     assert phrases(noise_kind="correlated", outlier_share=0.02, column_stripes=3, motion=2.5) == [
         "camera-like noise of about 12",
-        "2.0% outliers",
+        "outliers in 2.0% of the values",
         "column stripes of about 3",
         "motion of up to 2.5 pixels",
     ]

@@ -99,7 +99,8 @@ def test_the_own_format_comes_first_unless_a_link_names_one(send):
     photo = {"a.jpg": picture(NOISY[0], "JPEG")}
     app = send(photo)
     assert control(app, "File format").options[0] == "JPEG"
-    assert app.code[0].value.endswith("clean.jpg") and "JPEG changes" in app.info[0].value
+    assert app.code[0].value.endswith("clean.jpg")
+    assert any("JPEG changes the values" in each.value for each in app.markdown)
     assert send({"a.png": picture(NOISY[0])}, app).code[0].value.endswith("clean.png")
     finish(control(app, "File format").set_value("tif").run())
     assert finish(app.run()).code[0].value.endswith("clean.tif")
