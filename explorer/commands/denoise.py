@@ -6,7 +6,6 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from statistics import fmean, median
 
 from explorer.commands.reading import add_reading_arguments, check_output, read_from_arguments
 from explorer.commands.terminal import INTERRUPTED, progress_bar, stop_on_interrupt
@@ -80,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
         return INTERRUPTED
     stack = cleaned.stack
     notes = write_stack(args.output, stack.frames, names=stack.names, metadata=stack.metadata)
-    print(f"Wrote {printable(str(args.output))}. {_summary(cleaned)}", *cleaned.account(), sep="\n")
+    print(f"Wrote {printable(str(args.output))}.{_summary(cleaned)}", *cleaned.account(), sep="\n")
     if cleaned.changed_little:
         print("Almost nothing changed.", what_to_try(options, len(cleaned.numbers), flags=True))
     for note in notes:
@@ -128,11 +127,13 @@ def _check_output_fits(output: Path, sketch: LoadedStack) -> None:
 
 
 def _summary(cleaned: Cleaned) -> str:
-    parts = [findings.found for findings in cleaned.findings.values()]
-    noise, share = median(p.noise for p in parts), fmean(p.outlier_share for p in parts)
+    """Nothing for several channels or planes, whose noise has no one level."""
+    if len(cleaned.findings) > 1:
+        return ""
+    (found,) = (findings.found for findings in cleaned.findings.values())
     return (
-        f"The noise was about {amount_text(noise)}, and {share_text(share)} of the entries were "
-        "replaced as outliers."
+        f" The noise was about {amount_text(found.noise)}, and {share_text(found.outlier_share)} "
+        "of the entries were replaced as outliers."
     )
 
 

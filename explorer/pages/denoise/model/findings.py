@@ -82,14 +82,17 @@ def examine(noisy: Frames, found: NoiseSeparation) -> Findings:
     return Findings(bare, changes, float(steps.mean()) if steps.size else 0.0)
 
 
+def next_strength(options: Options) -> float | None:
+    return next((step for step in (1.0, 2.0, 4.0) if step > options.strength), None)
+
+
 def what_to_try(options: Options, count: int, *, flags: bool = False) -> str:
     """Advice for `count` frames that hardly changed, naming the page's controls or the flags."""
     strength, still = ("--strength", "--still") if flags else ("Strength", "“Remove passers-by”")
-    more = 1 if options.strength < 1 else 2 if options.strength < 2 else 4
-    ways = [f"{strength} {more}"] if more > options.strength else []
+    ways = [f"{strength} {more:g}"] if (more := next_strength(options)) else []
     if count >= 3 and not options.still:
-        ways.append(f"{still} for a scene that does not change")
-    ways.append("the original files if these were enlarged or already cleaned")
+        ways.append(f"{still} (for a scene that does not change)")
+    ways.append("the originals (if these files were enlarged or cleaned before)")
     return f"If you still see noise, try {listed(ways, 'or')}."
 
 

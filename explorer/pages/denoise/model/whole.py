@@ -36,6 +36,8 @@ class Cleaned:
         lines = []
         for label, findings in list(self.findings.items())[:_LISTED_PARTS]:
             found = listed(findings.phrases(self.numbers))
+            if label and findings.changed_little:
+                found += "; almost nothing changed"
             lines.append(f"{label.capitalize()}: {found}." if label else f"Found {found}.")
         if (more := len(self.findings) - _LISTED_PARTS) > 0:
             lines.append(f"And so on, for {more:,} more.")

@@ -13,20 +13,10 @@ from explorer.ui import controls
 from explorer.ui.command_box import command_box
 from explorer.ui.text import markdown_text
 
-_OWN_FORMAT = "denoise-own-format"
-
 
 def formats_for(stack: LoadedStack) -> list[str]:
     """The values of `format` that can hold the stack, the nearest to its own first."""
     return [suffix.removeprefix(".") for suffix in suffixes_for(stack.frames, stack.metadata)]
-
-
-def start_with_own_format(stack: LoadedStack) -> None:
-    """Write a new kind of upload's format into the URL, unless a link or the visitor chose one."""
-    own, last = formats_for(stack)[0], st.session_state.get(_OWN_FORMAT)
-    if own != last and st.query_params.get(settings.FORMAT.key) in (None, last):
-        controls.set_value(settings.FORMAT, own)
-    st.session_state[_OWN_FORMAT] = own
 
 
 def format_control(stack: LoadedStack, without: Container[str] = ()) -> str:

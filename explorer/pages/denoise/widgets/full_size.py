@@ -11,9 +11,10 @@ from explorer.pages.denoise.model.run import Run
 from explorer.pages.denoise.model.trial import Trial
 from explorer.pages.denoise.model.whole import Cleaned
 from explorer.pages.denoise.widgets import downloads
+from explorer.pages.denoise.widgets.proposing import propose
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
-from explorer.ui.running import ensure_job, existing_job, forget_job, kept_results, watch
+from explorer.ui.running import ensure_job, existing_job, forget_job, kept_results, show_progress
 from explorer.ui.text import markdown_text
 
 _SLOT = "denoise-whole"
@@ -22,43 +23,38 @@ _SINGLE_PICTURES = ("png", "jpg")
 
 def full_size_section(plan: Plan, trial: Trial, upload: Upload) -> None:
     st.subheader("Clean the whole stack", anchor=False)
+    own_format = downloads.formats_for(upload.loaded)[0]
+    propose(settings.FORMAT, own_format, lambda: own_format)
     wanted = _run_controls(plan, upload)
     # A stack no larger than its trial is done in a moment, so nobody has to ask for it.
     if trial.cleaned.shape == upload.loaded.frames.shape and not wanted.every_part:
         _start(wanted, long=False)
     # Minutes of work outlast a change of settings: only the button replaces them.
-    started = kept_results().get(_SLOT)
+    started: Run = kept_results().get(_SLOT, wanted)
     job = existing_job(_SLOT, started)
-    cleaned: Cleaned | None = job.result if job and job.finished else None
-    if job is not None and job.finished and cleaned is None:
-        started = None
-    ready = cleaned if started == wanted else None
+    # Asked once, since the job may end at any moment.
+    running = job is not None and not job.finished
+    cleaned: Cleaned | None = None if job is None or running else job.result
+    current = started == wanted and (running or cleaned is not None)
+    ready = cleaned if current else None
 
-    row = st.container(horizontal=True, vertical_alignment="bottom")
     stack = ready.stack if ready else wanted.order.sketch(upload.loaded)
-    with row:
-        downloads.start_with_own_format(upload.loaded)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         unread = wanted.every_part and not ready
         suffix = downloads.format_control(stack, without=_SINGLE_PICTURES if unread else ())
-        # No callback, since Streamlit would hold its arguments, and so the upload, too long.
-        if started != wanted and st.button(
-            "Clean at full size",
-            type="primary",
-            icon=":material/auto_fix_high:",
-            help="Run robust tiles on every frame, with the settings as they are now.",
-        ):
-            forget_job(_SLOT)
-            _start(wanted, long=True)
-            st.rerun()
-        if cleaned is not None and started is not None:
-            _download(started, cleaned, suffix, current=cleaned is ready)
-    if started != wanted:
-        stopped = "Stopped, and nothing was kept. " if job and job.stopped and not started else ""
-        st.caption(stopped + wanted.forecast(trial))
-    if job is not None and (job.error or not job.finished):
-        which = "" if started == wanted else ", with the earlier settings"
-        watch(_SLOT, job, lambda share: st.progress(share, f"{share:.0%} cleaned{which}"))
-    if ready is not None:
+        if not current:
+            _start_button(wanted)
+        if cleaned is not None:
+            _download(started, cleaned, suffix, current=current)
+    if not current:
+        stopped = job is not None and job.stopped and not running and cleaned is None
+        st.caption("Stopped, and nothing was kept. " * stopped + wanted.forecast(trial))
+    if running:
+        which = "" if current else ", with the earlier settings"
+        show_progress(_SLOT, lambda share: st.progress(share, f"{share:.0%} cleaned{which}"))
+    elif job is not None and job.error and started == wanted:
+        st.error(markdown_text(job.error), icon=":material/error:")
+    elif ready is not None:
         _account(ready, wanted.order)
     name = wanted.order.output_name(upload.file_names, suffix)
     downloads.format_notes(stack, name)
@@ -72,6 +68,19 @@ def _run_controls(plan: Plan, upload: Upload) -> Run:
         merge = len(frames) >= FEWEST_TO_MERGE and controls.toggle(settings.MERGE)
         float32 = frames.dtype != np.float32 and controls.toggle(settings.FLOAT32)
     return Run(upload, Order(plan.options, merge, float32), every_part)
+
+
+def _start_button(run: Run) -> None:
+    # No callback, since Streamlit would hold its arguments, and so the upload, for too long.
+    if st.button(
+        "Clean at full size",
+        type="primary",
+        icon=":material/auto_fix_high:",
+        help="Run robust tiles on every frame, with the settings as they are now.",
+    ):
+        forget_job(_SLOT)
+        _start(run, long=True)
+        st.rerun()
 
 
 def _start(run: Run, *, long: bool) -> None:

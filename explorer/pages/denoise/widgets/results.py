@@ -7,7 +7,7 @@ import streamlit as st
 
 from explorer.pages.denoise.figures import colour_of, side_by_side_panels, wipe_panels
 from explorer.pages.denoise.model import settings
-from explorer.pages.denoise.model.findings import KINDS_EXPLAINED, amount_text
+from explorer.pages.denoise.model.findings import KINDS_EXPLAINED, amount_text, next_strength
 from explorer.pages.denoise.model.order import frame_numbers
 from explorer.pages.denoise.model.plan import Plan
 from explorer.pages.denoise.model.projections import METHODS, Projections
@@ -33,10 +33,18 @@ _HINTS = {
 
 
 def headline(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Upload | None) -> None:
-    if trial.noisy_score is None:
-        takeaway(blind_verdict(trial.findings, _numbers(plan, trial, upload), plan.options))
-    else:
+    if trial.noisy_score is not None:
         takeaway(verdict(trial.noisy_score.psnr, outcomes))
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="lead"):
+        takeaway(blind_verdict(trial.findings, _numbers(plan, trial, upload), plan.options))
+        if trial.findings.changed_little and (more := next_strength(plan.options)):
+            st.button(
+                f"Try Strength {more:g}",
+                help="Smooth more than the measured noise calls for.",
+                on_click=controls.set_value,
+                args=(settings.STRENGTH, more),
+            )
 
 
 def _numbers(plan: Plan, trial: Trial, upload: Upload | None) -> Sequence[int]:

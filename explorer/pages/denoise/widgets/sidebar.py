@@ -5,7 +5,8 @@ import streamlit as st
 from explorer.pages.denoise.figures import crop_locator
 from explorer.pages.denoise.model import settings
 from explorer.pages.denoise.model.plan import Plan, make_plan
-from explorer.pages.denoise.model.samples import TRIAL_FRAMES
+from explorer.pages.denoise.model.samples import TRIAL_FRAMES, first_worth_trying
+from explorer.pages.denoise.widgets.proposing import propose
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
 from explorer.ui.controls import set_value, value
@@ -28,6 +29,9 @@ def plan_controls(scored: bool) -> tuple[Plan, Upload | None]:
     picture = controls.select(settings.PICTURE) if scored else value(settings.PICTURE)
     upload = upload_panel(working_size=scored) if not scored or picture == "upload" else None
     crop_slot = st.container()
+    if upload is not None and not scored:
+        frames = upload.loaded.frames
+        propose(settings.FIRST, upload.token, lambda: first_worth_trying(frames) + 1)
 
     if scored:
         own_count = 0 if upload is None else len(upload.working)

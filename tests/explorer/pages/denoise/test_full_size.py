@@ -18,7 +18,7 @@ from explorer.stacks.writing import format_for
 from explorer.ui import command_box
 from explorer.ui.shell import Shell
 from tests.explorer.running import finish, run_page, stop
-from tests.explorer.stacks.making import npy, picture, tiff
+from tests.explorer.stacks.making import picture, tiff
 
 pytestmark = pytest.mark.usefixtures("small_trials")
 NOISY = np.random.default_rng(0).normal(120, 10, (6, 48, 50)).astype(np.uint8)
@@ -108,11 +108,20 @@ def test_the_own_format_comes_first_unless_a_link_names_one(send):
         assert send(photo, format=named).code[0].value.endswith(f"clean.{named}")
 
 
-def test_it_opens_on_the_frame_that_changed_most(send):
-    frames = NOISY.copy()
-    frames[4, ::3, ::5] = 255
-    message = json.loads(send({"a.npy": npy(frames)}).get("bidi_component")[0].proto.json)
-    assert json.loads(message["json"])["frame"] == 4
+@pytest.mark.parametrize(("count", "worst"), [(6, 4), (60, 41), (60, 59)])
+def test_it_opens_on_the_frame_that_changed_most(send, count, worst):
+    frames = np.random.default_rng(0).normal(120, 10, (count, 24, 20)).astype(np.uint8)
+    frames[worst, ::3, ::5] = 255
+    app = send({"a.tif": tiff(frames, imagej=True)})
+    viewer = json.loads(json.loads(app.get("bidi_component")[0].proto.json)["json"])
+    assert viewer["names"][viewer["frame"]] == f"a.tif #{worst + 1}"
+    assert any(f"Frame {worst + 1} changed most" in each.value for each in app.caption)
+
+
+def test_a_picture_that_hardly_changed_is_said_to_and_a_button_tries_more(send):
+    app = send({"ramp.png": picture(np.tile(np.arange(50, dtype=np.uint8), (48, 1)))})
+    assert "Almost nothing changed" in app.warning[0].value
+    assert "--strength 2" in press(app, "Try Strength 2").code[0].value
 
 
 def test_a_result_outlasts_a_change_of_settings_and_of_mode(send, offered):
