@@ -6,6 +6,7 @@ The pictures come with the scikit-image and TensorLy wheels. Every clean stack l
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from io import BytesIO
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -119,6 +120,47 @@ def heat(clean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         struck = rng.random(frames.shape[1:]) < 0.05
         frames[index, struck] += rng.normal(0, 3, np.count_nonzero(struck))
     return frames
+
+
+def mosaic(colour: np.ndarray) -> np.ndarray:
+    """What a sensor behind a red, green, green, blue filter sees of (..., rows, columns, 3)."""
+    return (colour * _bayer_filter(colour.shape[-3:-1])).sum(axis=-1)
+
+
+def _bayer_filter(size: tuple[int, ...]) -> np.ndarray:
+    return np.eye(3)[(np.indices(size) % 2).sum(axis=0)]
+
+
+def jpeg(picture: np.ndarray, quality: int) -> np.ndarray:
+    file = BytesIO()
+    levels = np.rint(255 * picture.clip(0, 1)).astype(np.uint8)
+    Image.fromarray(levels).save(file, "JPEG", quality=quality)
+    return np.asarray(Image.open(file)) / 255
+
+
+def photograph(
+    scene: np.ndarray, rng: np.random.Generator, photons: float = 300, quality: int = 92
+) -> tuple[np.ndarray, np.ndarray]:
+    """A camera's picture of a colour scene, without noise and with it.
+
+    The light is counted behind a Bayer filter, `photons` for white, with some read noise. Then
+    come demosaicing, gamma and, for the noisy picture, JPEG.
+    """
+    sites = _bayer_filter(scene.shape[:2])
+
+    def develop(raw: np.ndarray) -> np.ndarray:
+        def spread(samples: np.ndarray, channel: int) -> np.ndarray:
+            site, kernel = sites[..., channel], np.outer([1, 2, 1], [1, 2, 1])
+            total, weight = (ndimage.convolve(each, kernel) for each in (samples * site, site))
+            return np.where(site, samples, total / weight)
+
+        green = spread(raw, 1)
+        planes = [green + spread(raw - green, 0), green, green + spread(raw - green, 2)]
+        return np.stack(planes, axis=-1).clip(0, 1) ** (1 / 2.2)
+
+    light = mosaic((0.1 + 0.85 * scene) ** 2.2)
+    counted = (rng.poisson(photons * light) + rng.normal(0, 1, light.shape)) / photons
+    return develop(light), jpeg(develop(counted), quality)
 
 
 DAMAGES: dict[str, Callable[[np.ndarray, np.random.Generator], np.ndarray]] = {

@@ -10,17 +10,19 @@ from solver.denoising.filters import TINY, Block, box_mean
 Shifts = NDArray[np.intp]
 Entry = TypeVar("Entry", bound=np.generic)
 
-_SMALLEST_SIDE = 32
+SMALLEST_SIDE = 32
 # Below this correlation the frames show different things, and the best match is chance.
 _RELATED = 0.4
 # A move must cut the mismatch to this fraction, or it is likely to be a fit to the noise.
 _CONVINCING = 0.9
+# In frames' areas. Frames that spread further share too little to be worth the work.
+_LARGEST_CANVAS = 3
 
 
 def find_shifts(smooth: Block) -> Shifts:
     """The (down, right) shift of each frame that best matches it to the frames before it."""
     shifts = np.zeros((len(smooth), 2), np.intp)
-    if len(smooth) == 1 or min(smooth.shape[2:]) < _SMALLEST_SIDE:
+    if len(smooth) == 1 or min(smooth.shape[2:]) < SMALLEST_SIDE:
         return shifts
     grey = smooth.mean(axis=1)
     detail = box_mean(grey, 3) - box_mean(grey, 11)
@@ -37,11 +39,35 @@ def find_shifts(smooth: Block) -> Shifts:
         else:
             shifts[index] = shifts[index - 1]
         template = 0.7 * template + 0.3 * np.roll(frame, shifts[index], axis=(0, 1))
-    return shifts
+    size = np.array(smooth.shape[2:])
+    return np.asarray((shifts + size // 2) % size - size // 2)
 
 
-def shifted(block: NDArray[Entry], shifts: Shifts) -> NDArray[Entry]:
-    """Roll each frame. What leaves at one edge enters at the other, so nothing is lost."""
-    return np.stack(
-        [np.roll(frame, shift, axis=(1, 2)) for frame, shift in zip(block, shifts, strict=True)]
-    )
+class Canvas:
+    """Room for all frames at their shifts. Beyond its own edge each frame is mirrored."""
+
+    def __init__(self, shifts: Shifts, size: tuple[int, ...]) -> None:
+        self._size, spare = size, np.ptp(shifts, axis=0)
+        if np.prod(1 + spare / size) > _LARGEST_CANVAS:
+            shifts, spare = 0 * shifts, 0 * spare
+        self._corners, self._spare = shifts - shifts.min(axis=0), spare
+
+    def place(self, block: NDArray[Entry]) -> NDArray[Entry]:
+        if not self._spare.any():
+            return block
+        return np.stack(
+            [
+                np.pad(frame, np.c_[np.r_[0, corner], np.r_[0, self._spare - corner]], "reflect")
+                for frame, corner in zip(block, self._corners, strict=True)
+            ]
+        )
+
+    def take(self, block: NDArray[Entry]) -> NDArray[Entry]:
+        """The inverse of `place`."""
+        rows, columns = self._size
+        return np.stack(
+            [
+                frame[:, top : top + rows, left : left + columns]
+                for frame, (top, left) in zip(block, self._corners, strict=True)
+            ]
+        )

@@ -71,9 +71,10 @@ def _find_sprinkled(block: Block) -> Mask:
         return found
     grain = np.median(np.abs(np.diff(sample, axis=-1))[pairs])
     for value in candidates:
-        # Highlights and ink come in clumps. Clipped noise stays close to its neighbours.
+        # Highlights and ink come in clumps. Clipped noise is extreme, yet near the rest.
         far = np.median(np.abs(sample[others] - value)) > 3 * grain + 0.1
-        if far and _is_scattered(sample == value):
+        inside = min(np.mean(sample < value), np.mean(sample > value)) > 0.003
+        if (far or inside) and _is_scattered(sample == value):
             found |= block == value
     return found
 

@@ -83,7 +83,7 @@ class Assembly:
                 store(self.clean[chunk.box][part], total)
         if outliers is not None:
             for index, found in enumerate(outliers & (shares >= 0.125), chunk.box[0].start):
-                self._outliers[index // 8, *chunk.box[1:]] |= found.view(np.uint8) << index % 8
+                self._outliers[index // 8][chunk.box[1:]] |= found.view(np.uint8) << index % 8
 
     def outliers_in(self, frame: int) -> Mask:
         return np.asarray(self._outliers[frame // 8] & (1 << frame % 8) > 0)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Block = NDArray[np.float32]
 Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
 
 # Blocks are scaled to a spread of about 1, so this is float32's rounding error with a margin.
 TINY = 1e-6
@@ -50,11 +51,21 @@ def spatial_median(block: Block) -> Block:
     )
 
 
-def frame_median(block: Block) -> Block:
-    """Each pixel's median over all frames, shaped as one frame."""
-    ordered = np.sort(np.moveaxis(block, 0, -1).copy(), axis=-1)
-    count = len(block)
-    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
+def blend(block: Block, other: Block, share: Block | np.float32) -> Block:
+    """Move each entry that share of the way to the other block's. At 1 no trace of it is left."""
+    return np.asarray((1 - share) * block + share * other)
+
+
+def frame_median(block: Block, seen: Mask | None = None) -> Block:
+    """Each pixel's median over all frames, or over those that have `seen` it if any has."""
+    if seen is None:
+        ordered = np.sort(np.moveaxis(block, 0, -1).copy(), axis=-1)
+        return np.asarray((ordered[..., (len(block) - 1) // 2] + ordered[..., len(block) // 2]) / 2)
+    seen = seen | ~seen.any(axis=0)
+    ordered = np.sort(np.moveaxis(np.where(seen, block, np.inf), 0, -1).copy(), axis=-1)
+    counts = seen.sum(axis=0)[..., None]
+    low, high = (np.take_along_axis(ordered, at // 2, axis=-1) for at in (counts - 1, counts))
+    return np.asarray((low + high)[..., 0] / 2)
 
 
 def median_of_other_frames(block: Block, count: int) -> Block:

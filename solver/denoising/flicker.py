@@ -6,8 +6,17 @@ A real thing is smooth, or is also near in the frames beside.
 
 import numpy as np
 
-from solver.denoising.filters import TINY, Block, Mask, box_mean, frame_median, label, mirror
-from solver.denoising.noise import Floats, photon_step
+from solver.denoising.filters import (
+    TINY,
+    Block,
+    Floats,
+    Mask,
+    box_mean,
+    frame_median,
+    label,
+    mirror,
+)
+from solver.denoising.noise import photon_step
 
 _FEWEST_FRAMES = 4
 # In standard deviations of the noise.

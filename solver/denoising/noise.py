@@ -5,13 +5,15 @@ components, at high frequencies. The even frequencies choose those tiles and com
 ones measure, so that the choice does not bias the measurement.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.denoising.filters import TINY, Block
+from solver.denoising.correlated import measure_correlated
+from solver.denoising.filters import TINY, Block, Floats
+from solver.denoising.model import NoiseModel
 from solver.denoising.tiles import (
     AREA,
     FREQUENCY,
@@ -30,60 +32,24 @@ _HIGH = ~_EVEN & (FREQUENCY >= 9)
 
 # Texture has about this many times more power at middle than at high frequencies; noise has equal.
 _TEXTURE_FALL = 6.0
-_STEEPEST_NOISE = 200.0
 _QUIET_SHARE = 0.3
 _MAX_BRIGHTNESS_BINS = 6
 # The 5% quantile of the variance of eight samples of unit Gaussian noise.
 _CALMEST_VARIANCE = 0.31
 
-Floats = NDArray[np.float64]
 
+def measure_noise(
+    block: Block, filled: Block, still: bool, elsewhere: NoiseModel | None = None
+) -> NoiseModel:
+    """Fit the model to a block. `filled` is 1 at outliers: their stand-ins carry no noise.
 
-@dataclass(frozen=True)
-class NoiseModel:
-    """Variance = curve(brightness) for the channel × spectrum for the frequency × frame gain²."""
-
-    curves: tuple[tuple[Floats, Floats], ...]
-    spectrum: Block
-    frame_gains: Block
-
-    def levels(self, brightness: Block) -> list[Block]:
-        return [np.interp(brightness, *curve).astype(np.float32) for curve in self.curves]
-
-    def spectrum_of(self, channel: int, side: int) -> Block:
-        """The spectrum for tiles of another side."""
-        at = np.arange(side) * SIDE / side
-        weights = np.array([np.interp(at, np.arange(SIDE), each) for each in np.eye(SIDE)])
-        return np.asarray(
-            np.exp(np.log(self.spectrum[channel]) @ np.kron(weights, weights)), np.float32
-        )
-
-    def scaled(self, strength: float) -> "NoiseModel":
-        """The noise that is to be assumed at a strength."""
-        curves = tuple((at, strength**2 * variance) for at, variance in self.curves)
-        return replace(self, curves=curves)
-
-    def of_core(self, tiles: Block) -> Block:
-        """The variance of the core entries of tiles, once their frames are divided by the gains."""
-        brightness = tiles.mean(axis=(1, 2))
-        levels = np.stack([level.mean(axis=-1) for level in self.levels(brightness)], axis=1)
-        return np.asarray(levels[:, None, :, None] * self.spectrum + TINY**2)
-
-    def of_pixels(self, estimate: Block) -> Block:
-        """The variance of each pixel, (frames, 1, rows, columns)."""
-        levels = self.levels(estimate.mean(axis=1, keepdims=True))
-        powers = self.spectrum.mean(axis=1) / len(levels)
-        total = sum(level * power for level, power in zip(levels, powers, strict=True))
-        return np.asarray(total * self.frame_gains**2 + TINY**2)
-
-
-def measure_noise(block: Block, filled: Block, still: bool) -> NoiseModel:
-    """Fit the model to a block. `filled` is 1 at outliers: their stand-ins carry no noise."""
+    Correlated noise that was found `elsewhere` in the frames is assumed where texture hides it.
+    """
     count, channels, rows, columns = block.shape
     flat = np.ones((channels, AREA), np.float32)
     if min(rows, columns) < SIDE:
         curve = np.zeros(1), np.array([_thin_frame_variance(block)])
-        return NoiseModel((curve,) * channels, flat, np.ones((count, 1, 1, 1), np.float32))
+        return NoiseModel((curve,) * channels, flat)
 
     tiles, kept = _whole_tiles(block), 1 - _whole_tiles(filled).mean(axis=(2, 3))
     # Masked and saturated areas say nothing about the noise elsewhere.
@@ -98,17 +64,20 @@ def measure_noise(block: Block, filled: Block, still: bool) -> NoiseModel:
     coverage = (weak**2 * kept[..., None]).sum(axis=1).mean(axis=1).clip(0.3)
     power = (mix_frames(weak.mT, spectra) ** 2).mean(axis=1) / coverage[:, None, None]
     brightness = tiles.mean(axis=(1, 2, 3))
+
+    proven = count >= 3 and (still or (count >= 6 and _frames_share_a_scene(spectra)))
+    contrast = float(block[..., ::2, ::2].std(axis=(0, 2, 3)).mean()) + TINY
+    found = measure_correlated(power, brightness, weak.shape[-1], contrast, proven)
+    if found := found or (None if proven else elsewhere):
+        return replace(found, frame_gains=gains[:, None, None, None])
     bins = min(max(len(tiles) * weak.shape[-1] // 120, 1), _MAX_BRIGHTNESS_BINS, len(tiles))
     groups = [_quietest(group, power) for group in np.array_split(np.argsort(brightness), bins)]
-
-    shaped = count >= 3 and (still or (count >= 6 and _frames_share_a_scene(spectra)))
-    curves, spectrum = [], flat
-    for channel in range(channels):
-        if shaped:
-            spectrum[channel] = _spectrum(power[np.concatenate(groups), channel])
-        whitened = power[:, channel] / spectrum[channel]
-        curves.append(_curve(whitened, brightness, groups, tiles))
-    return NoiseModel(tuple(curves), spectrum, gains[:, None, None, None])
+    curves = [_curve(power[:, channel], brightness, groups, tiles) for channel in range(channels)]
+    if channels > 1:
+        # Texture can hide the noise of the brightness, which is never less than the colours'.
+        (at, first), *others = curves
+        curves[0] = at, np.maximum(first, np.min([level for _, level in others], axis=0))
+    return NoiseModel(tuple(curves), flat, gains[:, None, None, None])
 
 
 def photon_step(block: Block) -> float:
@@ -128,7 +97,10 @@ def is_starved(block: Block) -> bool:
 def _whole_tiles(block: Block) -> Block:
     """Tiles that need no padding, since mirrored noise is not white. Small frames give more."""
     rows, columns = block.shape[2:]
-    starts = [0] if rows * columns > 150**2 else [0, 4] if rows * columns > 48**2 else [0, 2, 4, 6]
+    starts = [0, 2, 4, 6]
+    if rows * columns > 48**2:
+        # Off JPEG's grid, on which much of the noise has been rounded away.
+        starts = [2] if rows * columns > 150**2 and len(block) > 2 else [2, 6]
     found = []
     for start in starts:
         down, across = (rows - start) // SIDE * SIDE, (columns - start) // SIDE * SIDE
@@ -172,18 +144,6 @@ def _frames_share_a_scene(spectra: Block) -> bool:
     """Whether detail is mostly common to the frames, so that what is not must be noise."""
     power = (mix_frames(cosines(spectra.shape[1]).T, spectra[..., _MIDDLE]) ** 2).mean((0, 2, 3))
     return bool(power[0] > 8 * power[len(power) // 2 :].mean())
-
-
-def _spectrum(power: Block) -> Block:
-    """Power by frequency, relative to the highest. Compression and demosaicing make it uneven."""
-    high = power[:, _HIGH].mean() + TINY**2
-    if power[:, _MIDDLE].mean() < 1.4 * high:
-        return np.ones(AREA, np.float32)
-    odd = np.arange(3, 2 * SIDE - 1, 2)
-    measured = [power[:, frequency == FREQUENCY].mean() / high + TINY for frequency in odd]
-    # No noise falls more steeply than this; what does is a smooth signal.
-    logs = np.log(np.minimum(measured, _STEEPEST_NOISE))
-    return np.exp(np.interp(FREQUENCY, odd, logs)).astype(np.float32)
 
 
 def _curve(

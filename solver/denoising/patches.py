@@ -1,4 +1,4 @@
-"""Find outliers that come in patches: static and, in a still scene, any visitor.
+"""Find outliers that come in patches: static, and holes.
 
 Inside a patch the neighbouring pixels are wrong too, so only the other frames can expose it.
 """
@@ -49,10 +49,3 @@ def find_static(block: Block, difference: Block) -> Mask:
 def find_holes(outliers: Mask) -> Mask:
     """Where known outliers lie so thick that their own frame cannot fill them in."""
     return box_mean(box_mean(outliers.max(axis=1, keepdims=True), 5) > 0.9, 5) > 0
-
-
-def find_visitors(difference: Block) -> Mask:
-    """Where a frame of a still scene departs from the others, whatever it shows."""
-    distance = box_mean(np.abs(difference).mean(axis=1, keepdims=True), 3)
-    usual = box_mean(frame_median(distance), 3) + TINY
-    return box_mean(box_mean(distance > 2.5 * usual, 5) > 0.6, 7) > 0

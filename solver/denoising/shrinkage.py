@@ -1,13 +1,15 @@
 """One denoising pass: shrink the Tucker core of every tile, and average overlapping tilings."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import cycle, islice
+from math import isqrt
 
 import numpy as np
 
 from solver.denoising.filters import TINY, Block
-from solver.denoising.noise import NoiseModel
+from solver.denoising.model import NoiseModel
 from solver.denoising.tiles import (
-    AREA,
     SIDE,
     Tiling,
     cosines,
@@ -15,15 +17,31 @@ from solver.denoising.tiles import (
     mix_frames,
     shared_frame_factors,
     to_spectra,
+    window,
 )
 
 # (core, noise variance) → the number that each core entry is multiplied by.
 Rule = Callable[[Block, Block], Block]
 
-# A tile's rim is estimated worse than its middle, so it counts for less.
-_WINDOW = np.outer(np.kaiser(SIDE, 2), np.kaiser(SIDE, 2)).ravel().astype(np.float32)
 _THRESHOLD = 2.9
 _WARY_THRESHOLD = 3.3
+# The weights of a frequency's own power in the guide, and of the mean of the nine about it.
+_OWN, _SHARED = 0.75, 0.6
+# Any run of these lies spread out, so that one tiling's rims fall in the next one's middles.
+_OFFSETS = [(0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5)]
+_OFFSETS += [(0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1)]
+
+
+class Offsets:
+    """Deals out the tilings' offsets in turn, and calls `tick` before each."""
+
+    def __init__(self, tick: Callable[[], None]) -> None:
+        self._order, self._tick = cycle(_OFFSETS), tick
+
+    def take(self, count: int) -> Iterator[tuple[int, int]]:
+        for offset in islice(self._order, count):
+            self._tick()
+            yield offset
 
 
 def keep_large(core: Block, variance: Block) -> Block:
@@ -43,9 +61,21 @@ def keep_outstanding(core: Block, variance: Block) -> Block:
 
 
 def wiener(core: Block, variance: Block) -> Block:
-    """The least-squares factor, if the guide's core were the truth."""
-    squares = core**2
-    return squares / (squares + variance)
+    """The least-squares factor, if the guide's power were the truth."""
+    area = core.shape[-1]
+    power = ((core**2).reshape(-1, area) @ _blur(area)).reshape(core.shape)
+    return np.asarray(power / (power + variance))
+
+
+@cache
+def _blur(area: int) -> Block:
+    """Shares power among neighbouring frequencies: the guide has lost some that the truth has."""
+    places = np.arange(isqrt(area))
+    near = np.abs(places[:, None] - places) <= 1
+    spread = np.kron(near, near) / 9
+    # The mean's power is no sign of detail.
+    spread[0] = 0
+    return np.asarray(_OWN * np.eye(area) + _SHARED * spread, np.float32)
 
 
 def shrink(
@@ -54,38 +84,53 @@ def shrink(
     rule: Rule,
     offsets: Iterable[tuple[int, int]],
     *,
-    strength: float = 1.0,
     doubt: float = 0.0,
     guide: Block | None = None,
     learn: bool = True,
+    zoom: int = 1,
 ) -> Block:
     """Denoise a block once per offset and average.
 
     `doubt` is noise assumed on top of the model's. A `guide`, an earlier estimate, decides the
     factors and the shrinkage in the block's place. Without `learn` the frame factor is cosines.
+    `zoom` multiplies the tiles' side and the offsets.
     """
     total = np.zeros_like(block)
     weights = np.zeros_like(block[:1, :1])
     gains = noise.frame_gains[..., 0]
     # A handful of pixels is too few to learn from.
-    learn = learn and np.minimum(block.shape[2:], SIDE).prod() > AREA / 4
+    learn = learn and len(block) > 1 and np.minimum(block.shape[2:], SIDE).prod() > 2 * SIDE
     fixed = cosines(len(block))[None]
-    for offset in offsets:
-        tiling = Tiling(block.shape[2:], offset)
+    for down, across in offsets:
+        tiling = Tiling(block.shape[2:], (zoom * down, zoom * across), zoom * SIDE)
         tiles = tiling.cut(block)
-        # Mirroring piles the same noise on fewer entries of the core.
-        variance = noise.of_core(tiles) * tiling.copies() * np.float32(strength**2)
-        variance += np.float32(TINY**2 + doubt**2)
+        variance = noise.of_core(tiles, tiling) + np.float32(TINY**2 + doubt**2)
         # Each tile's mean is set aside, so that it neither steers the factors nor is shrunk.
         mean = tiles.mean(axis=(1, 3), keepdims=True)
         spectra = to_spectra((tiles - mean) / gains)
         guiding = spectra if guide is None else to_spectra((tiling.cut(guide) - mean) / gains)
         factors = shared_frame_factors(guiding, tiling.grid) if learn else fixed
         core = mix_frames(factors.mT, spectra)
-        kept = rule(core if guide is None else mix_frames(factors.mT, guiding), variance)
-        tiles = from_spectra(mix_frames(factors, core * kept)) * gains + mean
+        guiding = core if guide is None else mix_frames(factors.mT, guiding)
+        if guide is not None and block.shape[1] > 1:
+            core, kept = _shrink_colours(core, guiding, variance, rule)
+        else:
+            kept = rule(guiding, variance)
+            np.multiply(core, kept, out=core)
+        tiles = from_spectra(mix_frames(factors, core)) * gains + mean
         # A tile that kept few entries let little noise through.
-        weight = _WINDOW / (1 + (kept**2).sum(axis=(1, 2, 3), keepdims=True))
+        weight = window(tiling.side) / (1 + (kept**2).sum(axis=(1, 2, 3), keepdims=True))
         total += tiling.join(tiles * weight)
         weights += tiling.join(weight)
     return total / weights
+
+
+def _shrink_colours(
+    core: Block, guiding: Block, variance: Block, rule: Rule
+) -> tuple[Block, Block]:
+    """Shrink along each tile's own channel factor: at an edge, colour follows brightness."""
+    deviations = np.sqrt(variance)
+    guiding = guiding / deviations
+    factors = np.linalg.eigh((guiding @ guiding.mT).sum(axis=1, keepdims=True))[1]
+    kept = rule(factors.mT @ guiding, np.ones(1, np.float32))
+    return factors @ (kept * (factors.mT @ (core / deviations))) * deviations, kept

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from solver.denoising.chunks import LIMITS, Assembly, cut
 from solver.denoising.filters import Mask
 from solver.denoising.findings import Findings, NoiseSeparation, Options, typical
-from solver.denoising.passes import STEPS, clean_block
+from solver.denoising.passes import clean_block, count_steps
 from solver.denoising.pooling import pool_still_parts
-from solver.denoising.strays import find_strays
+from solver.denoising.survey import Survey, take_survey
 from solver.denoising.units import Scaled
 
-Task = tuple[NDArray[Any], Mask, Options]
+Task = tuple[NDArray[Any], Survey, Options]
 Result = tuple[NDArray[Any], Mask, Findings]
 
 _TASKS_AT_ONCE = 4
@@ -70,16 +70,16 @@ def sweep(
 ) -> tuple[NoiseSeparation, Assembly]:
     """Fill `clean`, shaped (frames, rows, columns, channels). The assembly has the outliers."""
     chunks, assembly = cut(frames.shape), Assembly(clean)
-    progress = _Progress(report, len(chunks), STEPS[options.effort])
-    # Judged on whole frames, run by run: something that passes may fill a chunk.
-    strays: dict[int, Mask] = {}
+    progress = _Progress(report, len(chunks), count_steps(options.effort, chunks[0].box[1].stop))
+    # One for each run of frames, by its first.
+    surveys: dict[int, Survey] = {}
 
     def tasks() -> Iterator[Task]:
         for chunk in chunks:
             run = chunk.box[0]
-            if run.start not in strays:
-                strays[run.start] = find_strays(frames[run])
-            yield frames[chunk.box], strays[run.start], options
+            if run.start not in surveys:
+                surveys[run.start] = take_survey(frames[run])
+            yield frames[chunk.box], surveys[run.start], options
 
     if executor is None:
         results: Iterable[Result] = (_clean_chunk(*task, progress.tick) for task in tasks())
@@ -93,10 +93,10 @@ def sweep(
             assembly.add(chunk, values, outliers)
             findings.append(found)
             first = chunk.box[0].start
-            replaced.update((first + np.flatnonzero(strays[first])).tolist())
+            replaced.update((first + np.flatnonzero(surveys[first].strays)).tolist())
             progress.next_chunk()
-        if len(strays) > 1 and options.strength > 0:
-            pool_still_parts(frames, assembly, typical(findings), len(strays), progress.tick)
+        if len(surveys) > 1 and options.strength > 0:
+            pool_still_parts(frames, assembly, typical(findings), len(surveys), progress.tick)
         finished = True
     for chunk in chunks[len(findings) :]:
         assembly.add(chunk, frames[chunk.box])
@@ -136,18 +136,19 @@ def _hand_out(
 
 
 def _clean_chunk(
-    values: NDArray[Any], strays: Mask, options: Options, tick: Callable[[], None] = lambda: None
+    values: NDArray[Any], survey: Survey, options: Options, tick: Callable[[], None] = lambda: None
 ) -> Result:
     scaled = Scaled(values)
     if not scaled.block.any():
         tick()
         return values, np.zeros(values.shape, bool), Findings()
-    estimate, outliers, found = clean_block(scaled.block, scaled.missing, strays, options, tick)
+    survey = survey.in_units(scaled.units)
+    estimate, outliers, found = clean_block(scaled.block, scaled.missing, survey, options, tick)
     outliers &= ~scaled.missing
     found = replace(
         found,
-        noise=scaled.amount(found.noise),
-        row_stripes=scaled.amount(found.row_stripes),
-        column_stripes=scaled.amount(found.column_stripes),
+        noise=scaled.units.amount(found.noise),
+        row_stripes=scaled.units.amount(found.row_stripes),
+        column_stripes=scaled.units.amount(found.column_stripes),
     )
     return scaled.restore(estimate, outliers), np.moveaxis(outliers, 1, -1), found

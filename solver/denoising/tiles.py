@@ -6,6 +6,7 @@ are cosines, since learned ones scored no better.
 
 from dataclasses import dataclass
 from functools import cache
+from math import isqrt
 
 import numpy as np
 
@@ -15,6 +16,7 @@ SIDE = 8
 AREA = SIDE * SIDE
 # Of each entry of a tile's spectrum: its vertical plus its horizontal frequency, 0 to 14.
 FREQUENCY = np.add.outer(np.arange(SIDE), np.arange(SIDE)).ravel()
+RADIUS = np.hypot(*np.indices((SIDE, SIDE))).ravel()
 
 
 @cache
@@ -24,8 +26,16 @@ def cosines(size: int) -> Block:
     return np.asarray(basis / np.linalg.norm(basis, axis=0), dtype=np.float32)
 
 
-# The row and column factors as one matrix, so that all tiles take a single product.
-_PLANE = np.kron(cosines(SIDE), cosines(SIDE)).astype(np.float32)
+@cache
+def plane(area: int) -> Block:
+    """A square's row and column factors as one matrix, so that all tiles take a single product."""
+    return np.kron(cosines(isqrt(area)), cosines(isqrt(area))).astype(np.float32)
+
+
+@cache
+def window(side: int) -> Block:
+    """Weights for a tile's pixels. Its rim is estimated worse than its middle."""
+    return np.outer(np.kaiser(side, 2), np.kaiser(side, 2)).ravel().astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -34,11 +44,12 @@ class Tiling:
 
     size: tuple[int, ...]
     offset: tuple[int, int] = (0, 0)
+    side: int = SIDE
 
     @property
     def grid(self) -> tuple[int, int]:
         down, across = (
-            -(-(length + before) // SIDE)
+            -(-(length + before) // self.side)
             for length, before in zip(self.size, self.offset, strict=True)
         )
         return down, across
@@ -46,31 +57,36 @@ class Tiling:
     @property
     def _margins(self) -> list[tuple[int, int]]:
         return [
-            (before, count * SIDE - length - before)
+            (before, count * self.side - length - before)
             for length, before, count in zip(self.size, self.offset, self.grid, strict=True)
         ]
 
     def copies(self) -> Block:
         """How often each tile holds each of its pixels: more than once where it is mirrored."""
         down, across = (
-            SIDE / (1 + np.ptp(np.pad(np.arange(length), margin, "symmetric").reshape(-1, SIDE), 1))
+            self.side
+            / (1 + np.ptp(np.pad(np.arange(length), margin, "symmetric").reshape(-1, self.side), 1))
             for length, margin in zip(self.size, self._margins, strict=True)
         )
         return np.outer(down, across).astype(np.float32).reshape(-1, 1, 1, 1)
 
     def cut(self, block: Block) -> Block:
-        """(frames, channels, rows, columns) → (tiles, frames, channels, AREA)."""
+        """(frames, channels, rows, columns) → (tiles, frames, channels, side²)."""
         padded = np.pad(block, [(0, 0), (0, 0), *self._margins], mode="symmetric")
         lead, (down, across) = block.shape[:2], self.grid
-        tiles = padded.reshape(*lead, down, SIDE, across, SIDE).transpose(2, 4, 0, 1, 3, 5)
-        return tiles.reshape(-1, *lead, AREA)
+        tiles = padded.reshape(*lead, down, self.side, across, self.side).transpose(
+            2, 4, 0, 1, 3, 5
+        )
+        return tiles.reshape(-1, *lead, self.side**2)
 
     def join(self, tiles: Block) -> Block:
         """The inverse of `cut`."""
         lead, (down, across) = tiles.shape[1:3], self.grid
-        whole = tiles.reshape(down, across, *lead, SIDE, SIDE).transpose(2, 3, 0, 4, 1, 5)
+        whole = tiles.reshape(down, across, *lead, self.side, self.side).transpose(2, 3, 0, 4, 1, 5)
         (top, left), (rows, columns) = self.offset, self.size
-        return whole.reshape(*lead, down * SIDE, -1)[..., top : top + rows, left : left + columns]
+        return whole.reshape(*lead, down * self.side, -1)[
+            ..., top : top + rows, left : left + columns
+        ]
 
 
 def mix_channels(block: Block, *, back: bool = False) -> Block:
@@ -81,14 +97,16 @@ def mix_channels(block: Block, *, back: bool = False) -> Block:
 
 def to_spectra(tiles: Block) -> Block:
     """Apply the row, column and channel factors."""
-    spectra = (tiles.reshape(-1, AREA) @ _PLANE).reshape(tiles.shape)
+    area = tiles.shape[-1]
+    spectra = (tiles.reshape(-1, area) @ plane(area)).reshape(tiles.shape)
     return cosines(tiles.shape[2]).T @ spectra if tiles.shape[2] > 1 else spectra
 
 
 def from_spectra(spectra: Block) -> Block:
     if spectra.shape[2] > 1:
         spectra = cosines(spectra.shape[2]) @ spectra
-    return (spectra.reshape(-1, AREA) @ _PLANE.T).reshape(spectra.shape)
+    area = spectra.shape[-1]
+    return (spectra.reshape(-1, area) @ plane(area).T).reshape(spectra.shape)
 
 
 def frame_factors(spectra: Block) -> Block:

@@ -1,5 +1,6 @@
 """Take a chunk to float32 in units of its own spread about its median, and back."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,33 +12,50 @@ from solver.denoising.filters import Block, Mask, spatial_median
 _LARGEST = 1e6
 
 
+@dataclass(frozen=True)
+class Units:
+    """A value is (centre + spread × its scaled value) × 2 ** exponent."""
+
+    exponent: int
+    centre: float
+    spread: float
+
+    def amount(self, scaled: float) -> float:
+        """A scaled difference, in the values' own units."""
+        return float(np.ldexp(scaled * self.spread, self.exponent))
+
+    def conversion(self, other: "Units") -> tuple[float, float]:
+        """The scale and shift that take values scaled by these units to the other's."""
+        ratio = 2.0 ** np.clip(self.exponent - other.exponent, -200, 200)
+        scale = min(ratio * self.spread / other.spread, _LARGEST)
+        return scale, (ratio * self.centre - other.centre) / other.spread
+
+
 class Scaled:
     """Values shaped (frames, rows, columns, channels), as a `block` that is 0 where `missing`."""
 
     def __init__(self, values: NDArray[Any]) -> None:
-        centred = values.astype(np.float64)
-        absent = np.isnan(centred)
-        known = centred[~absent] if absent.any() and not absent.all() else np.nan_to_num(centred)
+        values = values.astype(np.float64)
+        absent = np.isnan(values)
+        known = values[~absent] if absent.any() else values
         # Dividing by a power of two first is lossless, and keeps the differences from overflowing.
-        self._exponent = np.frexp(np.abs(known).max())[1]
-        self._centre = np.median(np.ldexp(known, -self._exponent))
-        self._centred = np.ldexp(centred, -self._exponent) - self._centre
+        exponent = int(np.frexp(np.abs(known).max(initial=0))[1])
+        centre = float(np.median(np.ldexp(known, -exponent))) if known.size else 0.0
+        self._centred = np.ldexp(values, -exponent) - centre
         centred = np.where(absent, 0, self._centred)
-        self._spread = _spread(centred)
-        bounded = centred.clip(-_LARGEST * self._spread, _LARGEST * self._spread) / self._spread
-        self.block: Block = np.ascontiguousarray(np.moveaxis(bounded, -1, 1), dtype=np.float32)
+        spread = _spread(centred)
+        self.units = Units(exponent, centre, spread)
+        scaled = centred.clip(-_LARGEST * spread, _LARGEST * spread) / spread
+        self.block: Block = np.ascontiguousarray(np.moveaxis(scaled, -1, 1), dtype=np.float32)
         self.missing: Mask = np.ascontiguousarray(np.moveaxis(absent, -1, 1))
-
-    def amount(self, scaled: float) -> float:
-        """A difference, in the values' own units."""
-        return float(np.ldexp(scaled * self._spread, self._exponent))
 
     def restore(self, estimate: Block, outliers: Mask) -> NDArray[np.float64]:
         """Apply an estimate as a change, so that what is left alone keeps all its digits."""
-        change = np.moveaxis(estimate - self.block, 1, -1).astype(np.float64) * self._spread
-        bounded = self._centred.clip(-_LARGEST * self._spread, _LARGEST * self._spread)
+        spread = self.units.spread
+        change = np.moveaxis(estimate - self.block, 1, -1).astype(np.float64) * spread
+        bounded = self._centred.clip(-_LARGEST * spread, _LARGEST * spread)
         restored = np.where(np.moveaxis(outliers, 1, -1), bounded, self._centred) + change
-        return np.asarray(np.ldexp(restored + self._centre, self._exponent))
+        return np.asarray(np.ldexp(restored + self.units.centre, self.units.exponent))
 
 
 def _spread(centred: NDArray[np.float64]) -> float:

@@ -6,7 +6,7 @@ from scipy import fft, ndimage
 from skimage import data
 
 from solver.denoising import filters, tiles
-from solver.denoising.alignment import find_shifts, shifted
+from solver.denoising.alignment import Canvas, find_shifts
 
 
 @pytest.fixture(params=[(7, 1, 13, 22), (4, 3, 9, 8)])
@@ -55,5 +55,5 @@ def test_alignment_undoes_a_shake():
     block = np.array(
         [picture[None, 30 + down :, 50 + right :][:, :64, :64] for down, right in moves]
     )
-    aligned = shifted(block, find_shifts(block))[..., 6:-6, 6:-6]
+    aligned = Canvas(find_shifts(block), (64, 64)).place(block)[..., 7:-7, 7:-7]
     np.testing.assert_array_equal(aligned, np.broadcast_to(aligned[0], aligned.shape))

@@ -1,0 +1,90 @@
+"""Find the offsets that a sensor adds to whole rows or columns, fixed or new in each frame.
+
+They are the same from end to end, differ from each row to the next, and have no period. A scene's
+own lines lack one of these: they are few, regular, or soft, or they do not run right across.
+"""
+
+import numpy as np
+
+from solver.denoising.filters import Block, Floats
+from solver.denoising.tiles import cosines, mix_channels
+
+_SMALLEST_SIDE = 32
+# In units of the block's spread.
+_FAINTEST = 0.004
+# The median of the square of a unit Gaussian.
+_MEDIAN_SQUARE = 0.455
+_SMOOTHING = 9
+
+
+def find_stripes(block: Block) -> tuple[Block, float, float]:
+    """Return the stripes, and the standard deviations of the rows' and columns'."""
+    if min(block.shape[2:]) < _SMALLEST_SIDE:
+        return np.zeros_like(block), 0.0, 0.0
+    mixed = mix_channels(block)
+    rows, row_level = _row_offsets(mixed)
+    columns, column_level = _row_offsets(mixed.mT)
+    return mix_channels(rows + columns.mT, back=True), row_level, column_level
+
+
+def _row_offsets(block: Block) -> tuple[Block, float]:
+    count, channels, rows, columns = block.shape
+    steps = np.subtract(block[:, :, 1:], block[:, :, :-1], order="C")
+    # The frames' mean holds the fixed stripes and most of the scene. The rest hold the new ones.
+    frames = cosines(count)
+    left, right = (
+        np.tensordot(frames.T, _midmean(half), 1)
+        for half in (steps[..., : columns // 2], steps[..., columns // 2 :])
+    )
+    offsets, total = np.zeros((count, channels, rows)), 0.0
+    for channel in range(channels):
+        fixed, new = (
+            _variance(left[part, channel], right[part, channel]) for part in np.s_[:1, 1:]
+        )
+        variances = np.r_[max(fixed, new), np.full(count - 1, new)][:, None]
+        if variances.mean() > _FAINTEST**2:
+            profile = _spectra(frames.T @ _midmean(steps[:, channel]))
+            kept = variances / np.maximum(_local_power(profile), variances + 1e-30)
+            offsets[:, channel] = frames @ (profile * kept) @ cosines(rows).T
+            total += variances.mean() / channels
+    return offsets[..., None].astype(np.float32), float(np.sqrt(total))
+
+
+def _midmean(values: Block) -> Floats:
+    """The mean of the middle half of the last axis."""
+    quarter = values.shape[-1] // 4
+    return np.asarray(np.sort(values)[..., quarter:-quarter].mean(axis=-1), np.float64)
+
+
+def _spectra(steps: Floats) -> Floats:
+    """The cosine transforms of the profiles that have these steps, less their mean."""
+    profiles = np.pad(steps, [(0, 0), (1, 0)]).cumsum(axis=1)
+    return np.asarray(
+        (profiles - profiles.mean(axis=1, keepdims=True)) @ cosines(profiles.shape[1])
+    )
+
+
+def _variance(left: Floats, right: Floats) -> float:
+    """The variance of the stripes, from the steps in the two halves. 0 unless they are plain."""
+    if not left.size:
+        return 0.0
+    shared, apart = (left + right) / 2, (left - right) / 2
+    power, third = _spectra(shared) ** 2, left.shape[1] // 3
+    # Medians over frequencies pass over what is periodic, and medians over rows what is sparse.
+    by_frequency, noise = (np.median(each[:, third:]) for each in (power, _spectra(apart) ** 2))
+    by_row, noise_by_row = (np.median(np.diff(each) ** 2) / 6 for each in (shared, apart))
+    slow, fast = np.median(power[:, third // 2 : 3 * third // 2]), np.median(power[:, -third:])
+    # Ratios of such medians hardly exceed this by chance.
+    chance = np.exp(14 / np.sqrt(left.size)) + 0.5
+    right_across = by_frequency > chance * noise and by_row > chance * noise_by_row
+    white = slow < chance * fast and by_frequency < chance * by_row < 10 * chance * by_frequency
+    if not (right_across and white):
+        return 0.0
+    return max(float(min(by_frequency, 1.5 * by_row) - noise), 0) / _MEDIAN_SQUARE
+
+
+def _local_power(spectra: Floats) -> Floats:
+    """The power about each frequency. A lone peak counts in full."""
+    squares = np.pad(spectra**2, [(0, 0), (_SMOOTHING // 2,) * 2], mode="reflect")
+    smooth = np.lib.stride_tricks.sliding_window_view(squares, _SMOOTHING, axis=1).mean(axis=-1)
+    return np.asarray(np.maximum(smooth / 1.3, spectra**2 / 6))

@@ -1,0 +1,101 @@
+"""What has to be judged on whole frames: a chunk may show only a passer-by, or only texture."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.denoising.chunks import LIMITS
+from solver.denoising.filters import TINY, Block, Mask, box_mean, spatial_median
+from solver.denoising.model import NoiseModel
+from solver.denoising.noise import measure_noise
+from solver.denoising.units import Scaled, Units
+
+# The noise is measured on a sheet of patches from all over a frame: this many a side, this large.
+_PATCHES, _PATCH_SIDE = 8, 64
+# Frames are compared at about this many pixels a side.
+_THUMBNAIL = 64
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The stray frames, and the correlated noise of large frames, if any, in its `units`."""
+
+    strays: Mask
+    noise: NoiseModel | None = None
+    units: Units | None = None
+
+    def in_units(self, units: Units) -> "Survey":
+        if self.noise is None or self.units is None:
+            return self
+        scale, shift = self.units.conversion(units)
+        curves = tuple((scale * at + shift, scale**2 * level) for at, level in self.noise.curves)
+        return Survey(self.strays, replace(self.noise, curves=curves), units)
+
+
+def take_survey(frames: NDArray[Any]) -> Survey:
+    """Look over a run of frames, (frames, rows, columns, channels)."""
+    strays = _find_strays(frames)
+    if max(frames.shape[1:3]) <= LIMITS[1][0]:
+        return Survey(strays)
+    rows, columns = (_patches(length) for length in frames.shape[1:3])
+    sheet = Scaled(frames[np.argmin(strays)][np.ix_(rows, columns)][None])
+    noise = measure_noise(sheet.block, sheet.missing.astype(np.float32), still=False)
+    return Survey(strays, noise, sheet.units) if noise.is_correlated else Survey(strays)
+
+
+def _patches(length: int) -> NDArray[np.intp]:
+    if length <= _PATCHES * _PATCH_SIDE:
+        return np.arange(length)
+    # Multiples of 16, to keep in step with JPEG's blocks.
+    starts = np.linspace(0, length - _PATCH_SIDE, _PATCHES).astype(np.intp) // 16 * 16
+    return np.add.outer(starts, np.arange(_PATCH_SIDE)).ravel()
+
+
+def _find_strays(frames: NDArray[Any]) -> Mask:
+    """The frames that resemble no other at any shift, in a stack whose frames mostly do."""
+    count, rows, columns = frames.shape[:3]
+    if count < 4 or rows * columns < 256:
+        return np.zeros(count, bool)
+    step = max(1, min(rows, columns) // _THUMBNAIL)
+    scaled = Scaled(frames[:, ::step, ::step])
+    grey = box_mean(
+        spatial_median(scaled.block.clip(-3.5, 3.5)).mean(axis=1), 5 if step == 1 else 3
+    )
+    layout = _likeness(grey - np.median(grey[:, ::2, ::2], axis=(1, 2), keepdims=True))
+    details = grey - box_mean(grey, 11 if step == 1 else 7)
+    closest, detail = layout.max(axis=1), _likeness(details).max(axis=1)
+    unlike = closest < 0.75 * np.quantile(closest, 0.7)
+    unlike &= detail < min(0.2, 0.4 * float(np.quantile(detail, 0.7)))
+    # A blank frame is left alone: it may be a dark frame or the start of a fade.
+    unlike &= (np.ptp(grey, axis=(1, 2)) > TINY) & (scaled.missing.mean(axis=(1, 2, 3)) < 0.5)
+    # Among frames that are all different, such as portraits, none is a stray.
+    if not 0 < np.count_nonzero(unlike) <= count / 2:
+        return np.zeros(count, bool)
+    rest = np.flatnonzero(~unlike)
+    for index in np.flatnonzero(unlike):
+        near = rest[np.argsort(np.abs(rest - index), kind="stable")[:4]]
+        among = np.median([_best_match(details[a], details[b]) for a, b in combinations(near, 2)])
+        own = max(_best_match(details[index], details[other]) for other in near)
+        # In quick motion no frames match well, and after a jolt this one still does.
+        unlike[index] = among > 0.5 and own < 0.6 * among
+    return np.asarray(unlike)
+
+
+def _best_match(first: Block, second: Block) -> float:
+    """The correlation of two frames' signs at the best shift of up to half their size."""
+    size = [length + length // 2 for length in first.shape]
+    spectra = np.fft.rfft2(np.sign([first, second, np.ones_like(first)]), size)
+    products, overlaps = np.fft.irfft2(spectra[[0, 2]] * spectra[[1, 2]].conj(), size)
+    return float((products / np.sqrt(overlaps.clip(first.size / 2) * first.size)).max())
+
+
+def _likeness(frames: Block) -> Block:
+    """The correlation of each two frames: of signs only, which a patch cannot dominate."""
+    signs = (np.sign(frames) * (np.abs(frames) > TINY)).reshape(len(frames), -1)
+    signs /= np.linalg.norm(signs, axis=1, keepdims=True) + TINY
+    likeness = np.abs(signs @ signs.T)
+    np.fill_diagonal(likeness, 0)
+    return np.asarray(likeness)

@@ -1,0 +1,165 @@
+"""Fit each frame's shift, turn and exposure, to a fraction of a pixel."""
+
+from functools import reduce
+
+import numpy as np
+
+from solver.denoising.alignment import SMALLEST_SIDE, Shifts
+from solver.denoising.filters import TINY, Block, Floats, Mask, box_mean
+from solver.denoising.model import NoiseModel
+from solver.denoising.resampling import Sampler, Warps, corners
+
+# From coarse to fine: the sides of the blurs, the spacing of the points, the Gauss-Newton steps.
+_STAGES = (((7, 7), 3, 6), ((3, 3), 2, 3), ((3,), 1, 2))
+_POINTS = 2500
+# The ways that a frame may move, as changes to the top of its matrix: down, across, turn, zoom and
+# two shears. Coordinates run from the middle of the frame.
+_MOVES = np.array(
+    [
+        [[0, 0, 1], [0, 0, 0]],
+        [[0, 0, 0], [0, 0, 1]],
+        [[0, -1, 0], [1, 0, 0]],
+        [[1, 0, 0], [0, 1, 0]],
+        [[0, 1, 0], [1, 0, 0]],
+        [[1, 0, 0], [0, -1, 0]],
+    ],
+    float,
+)
+# How large each tends to be. It steadies the fit where a scene has few features.
+_LIKELY = np.array([1e3, 1e3, 0.03, 0.01, 0.003, 0.003])
+# A move counts if it varies over the frames by this many times what noise would give.
+_SIGNIFICANT = 3.0
+# In pixels. Less is not worth the resampling.
+_SLIGHT = 0.03
+# Blurred frames that differ by more, in standard deviations of their noise, show no still scene.
+_MISFIT = 3.0
+
+
+def fit_warps(
+    block: Block, shifts: Shifts, noise: NoiseModel, level: float, still: bool
+) -> Warps | None:
+    """Refine whole-pixel shifts. None if the frames do not match, and are not said to be `still`.
+
+    `level` is the noise's typical standard deviation.
+    """
+    size = block.shape[2:]
+    moves = np.zeros((len(block), len(_MOVES)))
+    moves[:, :2] = shifts[len(block) // 2] - shifts
+    exposures = np.tile([1.0, 0.0], (len(block), 1))
+    misfit = np.inf if still else _MISFIT * level * np.sqrt(noise.share_in_means(11))
+    if min(size) >= SMALLEST_SIDE and (fitted := _refine(block.mean(axis=1), moves, level, misfit)):
+        moves, exposures = fitted
+    elif not still:
+        return None
+    middle = (np.array(size) - 1) / 2
+    centred = np.pad(np.tensordot(moves, _MOVES, 1), [(0, 0), (0, 1), (0, 0)]) + np.eye(3)
+    maps = _shift(middle) @ centred @ _shift(-middle)
+    reached = np.rint(np.linalg.inv(maps) @ corners(size))[:, :2]
+    low, high = reached.min(axis=(0, 2)), reached.max(axis=(0, 2))
+    gains, offsets = exposures.T.astype(np.float32)[..., None, None, None]
+    return Warps(maps @ _shift(low), gains, offsets, size, tuple(map(int, high - low + 1)))
+
+
+def _shift(by: Floats) -> Floats:
+    return np.array([[1, 0, by[0]], [0, 1, by[1]], [0, 0, 1]])
+
+
+def _refine(
+    grey: Block, start: Floats, level: float, misfit: float
+) -> tuple[Floats, Floats] | None:
+    """The moves and the exposures, or None if the coarsest stage leaves more than `misfit`."""
+    moves, reach = start, max(grey.shape[1:]) / 2
+    information = np.full(len(_MOVES), TINY)
+    for stage, (sides, spacing, steps) in enumerate(_STAGES):
+        fit = _Fit(reduce(box_mean, sides, grey), moves, sides[0], spacing, first=stage == 0)
+        for _ in range(steps):
+            moves = fit.improve(moves)
+        wild = np.abs(moves[:, 2:]).max() > 0.2 or np.abs(moves[:, :2]).max() > reach
+        if wild or (stage == 0 and fit.misfit > misfit):
+            return None
+        averaged = (len(grey) if stage else 1) * sides[0] ** 2
+        slope_noise = level**2 / averaged / (2 * spacing**2)
+        information = np.maximum(information, spacing**2 * fit.information(slope_noise))
+    # Moves that noise explains are dropped: they would only blur.
+    refinements = moves - start
+    refinements -= refinements.mean(axis=0)
+    chance = _SIGNIFICANT * level**2 / information + (_SLIGHT / np.r_[1, 1, [reach] * 4]) ** 2
+    moves = start + refinements * (refinements.var(axis=0) > chance)
+    return moves, fit.exposures_at(moves)
+
+
+class _Fit:
+    """Robust least squares at the steepest points of a reference: one frame at `first`, then all.
+
+    Attributes:
+        exposures: Each frame's gain and offset.
+        misfit: The typical size of the errors before the last step.
+    """
+
+    def __init__(self, frames: Block, moves: Floats, blur: int, spacing: int, first: bool) -> None:
+        self._frames, self._blur = Sampler(frames[:, None], 1), blur
+        self._middle = (np.array(frames.shape[1:], np.float32)[:, None] - 1) / 2
+        grid = np.mgrid[: frames.shape[1] : spacing, : frames.shape[2] : spacing]
+        points = np.r_[grid.reshape(2, -1) - self._middle, np.ones((1, grid[0].size))]
+        if first:
+            reference = frames[len(frames) // 2, ::spacing, ::spacing].ravel()
+        else:
+            values, inside = self._sample(moves, points)
+            reference = np.average(values, axis=0, weights=inside + TINY)
+        slopes = np.reshape(np.gradient(reference.reshape(grid.shape[1:]), spacing), (2, -1))
+        inner = (np.abs(points[:2]) < self._middle - blur).all(axis=0)
+        steepness = (slopes**2).sum(axis=0) * inner
+        chosen = np.argsort(-steepness)[: min(_POINTS, len(steepness) // 2)]
+        # A bright star must not outvote the rest.
+        usual = 4 * steepness[chosen[len(chosen) // 10]] + TINY**2
+        self._leeway = np.sqrt(1 + steepness[chosen] / usual)
+        self._points, self._reference = points[:, chosen], reference[chosen]
+        changes = ((_MOVES @ self._points) * slopes[:, chosen]).sum(axis=1)
+        self._design = np.vstack([changes, self._reference, np.ones(len(chosen))]) / self._leeway
+        self.exposures = np.tile([1.0, 0.0], (len(frames), 1))
+        self.misfit = np.inf
+
+    def _sample(self, moves: Floats, points: Floats) -> tuple[Block, Mask]:
+        """The frames' values at the moved points, and whether those lie well inside."""
+        maps = np.tensordot(moves, _MOVES, 1) + np.eye(2, 3)
+        places = maps.astype(np.float32) @ points.astype(np.float32)
+        inside = (np.abs(places) <= self._middle - self._blur / 2).all(axis=1)
+        values = [self._frames.at(index, *at)[0] for index, at in enumerate(places + self._middle)]
+        return np.array(values), np.asarray(inside)
+
+    def improve(self, moves: Floats) -> Floats:
+        """One Gauss-Newton step for all frames."""
+        values, inside = self._sample(moves, self._points)
+        errors = (
+            values - self.exposures[:, :1] * self._reference - self.exposures[:, 1:]
+        ) / self._leeway
+        typical = np.median(np.abs(errors[:, ::4]), axis=1, keepdims=True) + TINY
+        # What moves by itself must not drag the frames along.
+        squares = (errors / (3 * typical)) ** 2
+        weighted = self._design * (inside / (1 + squares) / (1 + squares.mean(axis=0)))[:, None]
+        normal, pull = weighted @ self._design.T, (weighted @ errors[..., None])[..., 0]
+        prior = (1.5 * self._blur * typical / _LIKELY) ** 2
+        diagonal = np.einsum("fii->fi", normal)
+        diagonal += 1e-4 * diagonal + TINY + np.pad(prior, [(0, 0), (0, 2)])
+        pull[:, :-2] += prior * moves
+        steps = np.linalg.solve(normal, pull[..., None])[..., 0]
+        self.exposures = (self.exposures + steps[:, -2:]).clip([0.5, -np.inf], [2, np.inf])
+        self.misfit = float(np.median(typical))
+        return np.asarray(moves - steps[:, :-2] / self.exposures[:, :1])
+
+    def exposures_at(self, moves: Floats) -> Floats:
+        """Fit the exposures alone. This ends the fitting of moves."""
+        self._design[:-2] = 0
+        self.improve(moves)
+        return self.exposures
+
+    def information(self, slope_noise: float) -> Floats:
+        """The inverse variance of each move under unit white noise.
+
+        Slopes that are only noise tell nothing, nor do moves that a change of exposure can mimic.
+        """
+        moves, exposures = self._design[:-2], self._design[-2:]
+        own = moves - np.linalg.lstsq(exposures.T, moves.T)[0].T @ exposures
+        lengths = ((_MOVES @ self._points / self._leeway) ** 2).sum(axis=(1, 2))
+        # Tripled, since the steepest points were chosen.
+        return np.asarray((own**2).sum(axis=1) - 3 * slope_noise * lengths)
