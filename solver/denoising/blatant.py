@@ -24,8 +24,8 @@ def patch_blatant(block: Block, missing: Mask) -> tuple[Block, Mask, Block]:
 
     Returns the patched block, their mask, and the share of each frame that was out of range.
     """
-    block = _patched(block, missing)
-    found = missing | _find_sprinkled(block)
+    gapped = np.where(missing, np.nan, block)
+    found = missing | _find_sprinkled(gapped)
     hot = _find_out_of_range(_patched(block, found))
     found |= hot
     block = _patched(block, found)
@@ -38,6 +38,11 @@ def patch_blatant(block: Block, missing: Mask) -> tuple[Block, Mask, Block]:
                 support = np.maximum(support, np.abs(frame_median(block)))
             found |= np.abs(block) > _ABSURD + 10 * support
         block = _patched(block, found) if found.any() else block
+    if missing.any() and (step := photon_step(gapped)):
+        # Stand-ins between the counts would hide from later stages that these are counts.
+        levels = np.unique(block[~missing])
+        nearest = np.searchsorted(levels, block[missing] - step / 2).clip(max=len(levels) - 1)
+        block[missing] = levels[nearest]
     return block, found, hot.mean(axis=(1, 2, 3), keepdims=True, dtype=np.float32)
 
 
@@ -58,14 +63,18 @@ def _patched(block: Block, holes: Mask) -> Block:
 
 
 def _find_sprinkled(block: Block) -> Mask:
-    """Salt and pepper, however dense: one exact value, at places unrelated to the picture."""
+    """Salt and pepper, however dense: one exact value, at places unrelated to the picture.
+
+    Missing entries are NaN.
+    """
     found = np.zeros(block.shape, bool)
     sample = block[:: max(1, len(block) // 3)]
-    values, counts = np.unique(sample, return_counts=True)
-    beside = np.maximum(np.r_[0, counts[:-1]], np.r_[counts[1:], 0])
-    shares = counts / sample.size
+    present = ~np.isnan(sample)
+    values, counts = np.unique(sample[present], return_counts=True)
+    beside = np.maximum(np.r_[0, counts][:-1], np.r_[counts, 0][1:])
+    shares = counts / max(counts.sum(), 1)
     candidates = values[(counts > 4 * beside + 20) & (shares > 0.02) & (shares < 0.4)]
-    others = ~np.isin(sample, candidates)
+    others = present & ~np.isin(sample, candidates)
     pairs = others[..., 1:] & others[..., :-1]
     if candidates.size == 0 or min(block.shape[2:]) < 2 or not pairs.any():
         return found
@@ -74,7 +83,9 @@ def _find_sprinkled(block: Block) -> Mask:
         # Highlights and ink come in clumps. Clipped noise is extreme, yet near the rest.
         far = np.median(np.abs(sample[others] - value)) > 3 * grain + 0.1
         inside = min(np.mean(sample < value), np.mean(sample > value)) > 0.003
-        if (far or inside) and _is_scattered(sample == value):
+        if (far or (inside and grain > 0.2)) and _is_scattered(
+            sample == value, among=present.mean()
+        ):
             found |= block == value
     return found
 
@@ -101,11 +112,14 @@ def _find_out_of_range(block: Block) -> Mask:
     return found
 
 
-def _is_scattered(struck: Mask, slack: float = 0) -> bool:
-    """Whether a struck pixel's neighbour is hardly likelier to be struck than any other pixel."""
+def _is_scattered(struck: Mask, slack: float = 0, among: float = 1) -> bool:
+    """Whether a struck pixel's neighbour is hardly likelier to be struck than any other pixel.
+
+    Only a share of the pixels, `among`, can be struck.
+    """
     touching = struck[..., 1:] & struck[..., :-1], struck[..., 1:, :] & struck[..., :-1, :]
     share = struck.mean()
-    return bool(max(each.mean() for each in touching) / share < 1.3 * share + slack)
+    return bool(max(each.mean() for each in touching) / share < 1.3 * share / among + slack)
 
 
 def _find_stuck(block: Block) -> Mask:

@@ -52,6 +52,12 @@ def _spans(length: int, longest: int, overlap: int) -> Iterator[tuple[slice, NDA
         yield slice(start, stop), fade
 
 
+def largest_chunk(shape: tuple[int, ...]) -> list[int]:
+    """Its frames, rows and columns."""
+    axes = (_spans(length, *limit) for length, limit in zip(shape, LIMITS, strict=False))
+    return [max(len(fade) for _, fade in spans) for spans in axes]
+
+
 def cut(shape: tuple[int, ...]) -> list[Chunk]:
     """The chunks of a stack shaped (frames, rows, columns, ...), earliest frames first."""
     axes = [list(_spans(length, *limit)) for length, limit in zip(shape, LIMITS, strict=False)]

@@ -20,6 +20,7 @@ from solver.denoising.filters import (
 )
 from solver.denoising.model import NoiseModel
 from solver.denoising.noise import photon_step
+from solver.denoising.patches import find_holes
 from solver.denoising.resampling import Warps
 
 # In standard deviations of the noise.
@@ -78,7 +79,10 @@ def merge(
     reviewed = ~lost & (warps.motion > 1.5 and np.mean(chance * ~lost) < 0.02)
     reviewed &= warps.scatter(warps.witnesses, 0) >= _FEWEST_WITNESSES
     views = warps.gather(blend(raw, estimate, chance * ~reviewed), 1)
-    rough = frame_median((views - warps.offsets) / warps.gains, warps.seen)[None]
+    known = warps.seen
+    if (holes := find_holes(lost)).any():
+        known = known & (warps.gather(holes.astype(np.float32), 0) == 0)
+    rough = frame_median((views - warps.offsets) / warps.gains, known)[None]
     predicted = warps.predict(rough)
     detail = np.abs(rough - box_mean(rough, 5)).max(axis=1, keepdims=True)
     detail = warps.scatter(np.maximum(detail, neighbour_range(detail)[1]), 0)

@@ -15,6 +15,7 @@ from solver.denoising.model import NoiseModel
 from solver.denoising.mosaic import find_mosaic
 from solver.denoising.noise import is_starved
 from solver.denoising.outliers import find_outliers
+from solver.denoising.patches import find_holes
 from solver.denoising.shrinkage import Offsets, keep_large, shrink, wiener
 from solver.denoising.stripes import find_stripes
 from solver.denoising.survey import Survey
@@ -74,7 +75,10 @@ def _clean(
     found = Findings(level, kind, False, row_stripes, column_stripes, motion)
 
     merged = None
-    if len(block) >= 3 and (warps := fit_warps(filled, shifts, noise, level, options.still)):
+    # Scattered gaps are filled well enough to align by. Wide ones are not.
+    holes = find_holes(missing)
+    grey = np.where(holes[:, 0], np.nan, filled.mean(axis=1))
+    if len(block) >= 3 and (warps := fit_warps(grey, shifts, noise, level, options.still)):
         tick()
         lost = missing | survey.strays[:, None, None, None]
         if merged := merge(raw, estimate, chance, lost, warps, noise.assumed(1), options.still):

@@ -48,4 +48,6 @@ def find_static(block: Block, difference: Block) -> Mask:
 
 def find_holes(outliers: Mask) -> Mask:
     """Where known outliers lie so thick that their own frame cannot fill them in."""
+    if not outliers.any():
+        return outliers[:, :1]
     return box_mean(box_mean(outliers.max(axis=1, keepdims=True), 5) > 0.9, 5) > 0

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.denoising.chunks import LIMITS, Assembly, cut
+from solver.denoising.chunks import LIMITS, Assembly, cut, largest_chunk
 from solver.denoising.filters import Mask
 from solver.denoising.findings import Findings, NoiseSeparation, Options, typical
 from solver.denoising.passes import clean_block, count_steps
@@ -25,8 +25,8 @@ Result = tuple[NDArray[Any], Mask, Findings]
 
 _TASKS_AT_ONCE = 4
 _REPORT_SECONDS = 0.2
-# Bytes for each entry of a chunk at work, of one that waits its turn, and of a frame in pooling.
-_WORKING, _WAITING, _POOLING = 200, 17, 80
+# Bytes for each entry of a chunk at work, of those that wait together, and of a frame in pooling.
+_WORKING, _WAITING, _POOLING = 160, 36, 80
 
 
 class _Stopped(Exception):
@@ -53,11 +53,10 @@ class _Progress:
 
 def working_memory(shape: tuple[int, ...], workers: int) -> int:
     """An upper estimate of the bytes that `sweep` needs beside its input and its output."""
-    count, frame = shape[0], prod(shape[1:])
-    sides = [min(length, longest) for length, (longest, _) in zip(shape, LIMITS, strict=False)]
-    chunk = prod(sides) * shape[3]
+    count, frame, sides = shape[0], prod(shape[1:]), largest_chunk(shape)
+    chunks = prod(sides) * shape[3] * (_WORKING * min(workers, _TASKS_AT_ONCE) + _WAITING)
     seams = 16 * sides[0] * LIMITS[1][1] * shape[2] * shape[3]
-    chunks = chunk * (_WORKING * min(workers, _TASKS_AT_ONCE) + _WAITING * _TASKS_AT_ONCE)
+    # The outliers take a bit an entry, and their count two bytes an entry of one frame.
     return chunks + seams + frame * (count // 8 + 3 + _POOLING * (count > sides[0]))
 
 

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from solver.denoising.alignment import SMALLEST_SIDE, Shifts
-from solver.denoising.filters import TINY, Block, Floats, Mask, box_mean
+from solver.denoising.filters import TINY, Block, Floats, Mask, box_mean, frame_median
 from solver.denoising.model import NoiseModel
 from solver.denoising.resampling import Sampler, Warps, corners
 
@@ -36,18 +36,18 @@ _MISFIT = 3.0
 
 
 def fit_warps(
-    block: Block, shifts: Shifts, noise: NoiseModel, level: float, still: bool
+    grey: Block, shifts: Shifts, noise: NoiseModel, level: float, still: bool
 ) -> Warps | None:
     """Refine whole-pixel shifts. None if the frames do not match, and are not said to be `still`.
 
-    `level` is the noise's typical standard deviation.
+    `grey` is (frames, rows, columns), with NaN at what is unknown. `level` is the noise's typical standard deviation.
     """
-    size = block.shape[2:]
-    moves = np.zeros((len(block), len(_MOVES)))
-    moves[:, :2] = shifts[len(block) // 2] - shifts
-    exposures = np.tile([1.0, 0.0], (len(block), 1))
+    size = grey.shape[1:]
+    moves = np.zeros((len(grey), len(_MOVES)))
+    moves[:, :2] = shifts[len(grey) // 2] - shifts
+    exposures = np.tile([1.0, 0.0], (len(grey), 1))
     misfit = np.inf if still else _MISFIT * level * np.sqrt(noise.share_in_means(11))
-    if min(size) >= SMALLEST_SIDE and (fitted := _refine(block.mean(axis=1), moves, level, misfit)):
+    if min(size) >= SMALLEST_SIDE and (fitted := _refine(grey, moves, level, misfit)):
         moves, exposures = fitted
     elif not still:
         return None
@@ -105,11 +105,14 @@ class _Fit:
             reference = frames[len(frames) // 2, ::spacing, ::spacing].ravel()
         else:
             values, inside = self._sample(moves, points)
-            reference = np.average(values, axis=0, weights=inside + TINY)
+            reference = np.where(inside.any(axis=0), np.average(values, 0, inside + TINY), np.nan)
         slopes = np.reshape(np.gradient(reference.reshape(grid.shape[1:]), spacing), (2, -1))
         inner = (np.abs(points[:2]) < self._middle - blur).all(axis=0)
-        steepness = (slopes**2).sum(axis=0) * inner
-        chosen = np.argsort(-steepness)[: min(_POINTS, len(steepness) // 2)]
+        steepness = np.nan_to_num((slopes**2).sum(axis=0)) * inner
+        slopes, reference = np.nan_to_num(slopes), np.nan_to_num(reference)
+        chosen = np.argsort(-steepness)[
+            : np.clip(np.count_nonzero(steepness) * 0.6, 8, _POINTS).astype(int)
+        ]
         # A bright star must not outvote the rest.
         usual = 4 * steepness[chosen[len(chosen) // 10]] + TINY**2
         self._leeway = np.sqrt(1 + steepness[chosen] / usual)
@@ -120,12 +123,14 @@ class _Fit:
         self.misfit = np.inf
 
     def _sample(self, moves: Floats, points: Floats) -> tuple[Block, Mask]:
-        """The frames' values at the moved points, and whether those lie well inside."""
+        """The frames' values at the moved points, and whether those are known and well inside."""
         maps = np.tensordot(moves, _MOVES, 1) + np.eye(2, 3)
         places = maps.astype(np.float32) @ points.astype(np.float32)
         inside = (np.abs(places) <= self._middle - self._blur / 2).all(axis=1)
-        values = [self._frames.at(index, *at)[0] for index, at in enumerate(places + self._middle)]
-        return np.array(values), np.asarray(inside)
+        values = np.array(
+            [self._frames.at(index, *at)[0] for index, at in enumerate(places + self._middle)]
+        )
+        return np.nan_to_num(values), inside & ~np.isnan(values)
 
     def improve(self, moves: Floats) -> Floats:
         """One Gauss-Newton step for all frames."""
@@ -133,7 +138,7 @@ class _Fit:
         errors = (
             values - self.exposures[:, :1] * self._reference - self.exposures[:, 1:]
         ) / self._leeway
-        typical = np.median(np.abs(errors[:, ::4]), axis=1, keepdims=True) + TINY
+        typical = frame_median(np.abs(errors.T[::4]), inside.T[::4])[:, None] + TINY
         # What moves by itself must not drag the frames along.
         squares = (errors / (3 * typical)) ** 2
         weighted = self._design * (inside / (1 + squares) / (1 + squares.mean(axis=0)))[:, None]
