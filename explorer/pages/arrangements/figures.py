@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.pages.arrangements.model import settings, wording
+from explorer.pages.arrangements.model.notes import notes
 from explorer.pages.arrangements.model.presets import PRESETS, TOPICS, chosen_subject
 from explorer.pages.arrangements.model.subjects import KINDS, LARGEST_ENTRY, LIFT, Floats
 from explorer.pages.arrangements.model.survey import Survey, survey
@@ -60,7 +61,7 @@ def _model(source: str, reach: float, editable: bool) -> dict[str, Any]:
         "sentence": PRESETS[source].sentence if source in PRESETS else wording.OWN_SENTENCE,
         "hint": wording.hint(subject, editable=editable),
         "cutting": wording.cutting(subject),
-        "notes": wording.notes(subject),
+        "notes": notes(subject.kind),
         "planes": [
             {"colour": plane_colour(k), "name": name, "unit": row[:-1], "distance": row[-1]}
             for k, (name, row) in enumerate(zip(subject.names, planes.tolist(), strict=True))

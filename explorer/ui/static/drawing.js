@@ -22,7 +22,8 @@ export const pair = ([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`;
 export const polyline = (points) => (points.length ? `M${points.map(pair).join("L")}` : "");
 export const polygon = (points) => (points.length ? `${polyline(points)}Z` : "");
 
-export const stroke = (d, colour, width, more) => node("path", { d, fill: "none", stroke: colour, "stroke-width": width, ...more });
+export const stroke = (d, colour, width, more) =>
+  node("path", { d, fill: "none", stroke: colour, "stroke-width": width, ...more });
 export const disc = ([x, y], r, fill, more) => node("circle", { cx: x.toFixed(1), cy: y.toFixed(1), r, fill, ...more });
 
 // Text centred on a point. Slide programs ignore dominant-baseline, so the shift is made here.

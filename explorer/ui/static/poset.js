@@ -26,7 +26,11 @@ function layOut({ flats, ranks }, frame) {
     const across = Math.ceil(row.members.length / row.folds);
     row.members.forEach((index, k) => {
       const x = MARGIN.left + span / 2 + (Math.floor(k / row.folds) - (across - 1) / 2) * row.pitch;
-      places[index] = { at: [x, y - (k % row.folds) * LEAST_PITCH], radius: row.folds > 1 ? 8.5 : clamp(0.45 * row.pitch, 8.5, 14), row };
+      places[index] = {
+        at: [x, y - (k % row.folds) * LEAST_PITCH],
+        radius: row.folds > 1 ? 8.5 : clamp(0.45 * row.pitch, 8.5, 14),
+        row,
+      };
     });
     row.y = y - ((row.folds - 1) * LEAST_PITCH) / 2;
     y -= gap + (row.folds - 1) * LEAST_PITCH;
@@ -69,7 +73,11 @@ export class Poset {
     const cells = counts.flatMap(({ name, working, value, counted }) => [
       make("span", {}, name),
       make("span", {}, `${working} = `, make("b", {}, String(value))),
-      make("span", { className: value === counted ? "badge proved" : "badge", title: "Counted one by one" }, `${counted} counted`),
+      make(
+        "span",
+        { className: value === counted ? "badge proved" : "badge", title: "Counted one by one" },
+        `${counted} counted`,
+      ),
     ]);
     this.counts.replaceChildren(...cells);
   }
@@ -92,7 +100,11 @@ export class Poset {
           stroke(path(edges.filter((ends) => ends.every((end) => lit.has(end)))), CHOSEN, 2),
           margins,
         ),
-        node("g", {}, flats.map((flat, index) => this.vertex(flat, places[index], frame, lit.has(index), index === this.focus))),
+        node(
+          "g",
+          {},
+          flats.map((flat, index) => this.vertex(flat, places[index], frame, lit.has(index), index === this.focus)),
+        ),
       ];
     });
   }

@@ -50,7 +50,9 @@ export default class Course {
   }
 
   build() {
-    [this.menu, this.toolbar, this.card, this.panels] = [Menu, Toolbar, Card, Panels].map((Part) => new Part(this.data, this.actions));
+    [this.menu, this.toolbar, this.card, this.panels] = [Menu, Toolbar, Card, Panels].map(
+      (Part) => new Part(this.data, this.actions),
+    );
     this.warning = make("p", { className: "warning", role: "alert" });
     this.headline = make("p", { className: "headline" });
     this.floor = make("div", { className: "floor" });
@@ -114,7 +116,9 @@ export default class Course {
     for (const part of [this.menu, this.toolbar, this.card, this.panels, ...this.pictures.values()]) part.show(model, look);
     if (this.notedKind === model.kind) return;
     this.notedKind = model.kind;
-    this.notes.replaceChildren(...model.notes.map(([title, text]) => make("section", {}, make("h3", {}, title), make("p", {}, ...prose(text)))));
+    this.notes.replaceChildren(
+      ...model.notes.map(([title, text]) => make("section", {}, make("h3", {}, title), make("p", {}, ...prose(text)))),
+    );
   }
 
   arrange(kinds) {

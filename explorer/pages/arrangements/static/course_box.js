@@ -3,51 +3,21 @@
 // Regions are painted back to front. One that is across more planes from the viewer can never hide
 // one that is across fewer, so the sign vectors alone give the order.
 import { dot, plus, times } from "./arrangement_camera.js";
-import { badge, BLUE, flatOf, GOLD, grouped, isStressed, mean, pieceNumber } from "./course_look.js";
+import { badge, BLUE, GOLD, grouped, isStressed, mean, pieceNumber } from "./course_look.js";
 import { dragged, sliding, stepped } from "./course_moves.js";
 import { inner } from "./course_plane.js";
+import { BOX_EDGES, outward, piecesOf, rimOf, solidOf } from "./course_solids.js";
 import { TurningPicture } from "./course_turning.js";
 import { draggable } from "./dragging.js";
 import { ARROWS, CHOSEN, disc, INK, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 
 const MOST_CLICKABLE_FLATS = 30;
 const MOST_NUMBERED_PIECES = 16;
-const BOX_EDGES = [0, 1, 2].flatMap((axis) => [[1, 1], [1, -1], [-1, 1], [-1, -1]].map((rest) => [-1, 1].map((end) => rest.toSpliced(axis, 0, end))));
 const HELP = "The arrow keys slide it.";
 
 const channels = (hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
-const lit = (colour, paleness, light) => `rgb(${channels(colour).map((value) => Math.round((value + paleness * (255 - value)) * light))})`;
-
-function outward({ planes }, code, wall) {
-  if (wall >= 0) return times(planes[wall].unit, code[wall] === "p" ? -1 : 1);
-  return [0, 0, 0].with((-1 - wall) >> 1, wall % 2 ? -1 : 1);
-}
-
-// Returns a group's faces by wall, and its edges with their two walls, shrunk towards its middle.
-function solidOf({ members }, shown, shrink) {
-  const centre = mean(members.flatMap(({ corners }) => corners));
-  const [faces, edges] = [new Map(), []];
-  for (const member of members) {
-    const corners = member.corners.map((corner) => plus(times(corner, shrink), centre, 1 - shrink));
-    const open = new Map();
-    for (const [wall, ring] of member.faces.filter(([each]) => each < shown)) {
-      faces.set(wall, [...(faces.get(wall) ?? []), ring.map((corner) => corners[corner])]);
-      ring.forEach((from, k) => {
-        const to = ring[(k + 1) % ring.length];
-        if (open.has(`${to},${from}`)) edges.push({ ends: [corners[from], corners[to]], walls: [wall, open.get(`${to},${from}`)] });
-        else open.set(`${from},${to}`, wall);
-      });
-    }
-  }
-  return { centre, faces, edges };
-}
-
-// Returns the edges of some polygons in one plane, but for those that two of them share.
-function rimOf(rings) {
-  const edges = rings.flatMap((ring) => ring.map((from, k) => [from, ring[(k + 1) % ring.length]]));
-  const names = new Set(edges.map(String));
-  return edges.filter((ends) => !names.has(String(ends.toReversed())));
-}
+const lit = (colour, paleness, light) =>
+  `rgb(${channels(colour).map((value) => Math.round((value + paleness * (255 - value)) * light))})`;
 
 export class BoxPicture extends TurningPicture {
   constructor(actions) {
@@ -57,10 +27,15 @@ export class BoxPicture extends TurningPicture {
   }
 
   show(model, look) {
-    Object.assign(this, { model, look });
     const shrink = 1 - 0.6 * look.state.apart;
     const inside = model.regions.filter(({ corners }) => corners.length);
-    this.solids = grouped(model, inside, look).map((group) => ({ ...group, ...solidOf(group, look.shown, shrink) }));
+    const groups = grouped(model, inside, look);
+    if (model !== this.model || look.shown !== this.look.shown || shrink !== this.shrink) {
+      this.shapes = groups.map((group) => solidOf(group, look.shown, shrink));
+      this.pieces = model.planes.slice(0, look.shown).map((_, plane) => piecesOf(model, groups, plane));
+    }
+    Object.assign(this, { model, look, shrink });
+    this.solids = groups.map((group, k) => ({ ...group, ...this.shapes[k] }));
     this.chosen = this.solids.find(({ selected }) => selected);
     this.hasCore = this.solids.some(({ bounded }) => bounded);
     this.draw();
@@ -93,7 +68,11 @@ export class BoxPicture extends TurningPicture {
       const box = BOX_EDGES.map((ends) => polyline(ends.map((end) => this.project(times(end, model.reach))))).join("");
       return [
         overlay(stroke(box, "#8591a3", 1, { opacity: 0.45 })),
-        node("g", {}, ordered.map(([, solid]) => this.solid(solid, kept.length, frame))),
+        node(
+          "g",
+          {},
+          ordered.map(([, solid]) => this.solid(solid, kept.length, frame)),
+        ),
         overlay(this.sheets(frame)),
         node("g", {}, this.flats(frame)),
         node("g", {}, this.badges(frame)),
@@ -103,9 +82,20 @@ export class BoxPicture extends TurningPicture {
 
   solid(solid, count, { text }) {
     const { model, look } = this;
-    const facing = new Map([...solid.faces.keys()].map((wall) => [wall, outward(model, solid.code, wall)]).filter(([, normal]) => dot(normal, this.toward) > 0));
-    const path = (wall) => solid.faces.get(wall).map((ring) => polygon(ring.map(this.project))).join("");
-    const edges = solid.edges.filter(({ walls }) => walls.some((wall) => facing.has(wall))).map(({ ends }) => polyline(ends.map(this.project))).join("");
+    const facing = new Map(
+      [...solid.faces.keys()]
+        .map((wall) => [wall, outward(model, solid.code, wall)])
+        .filter(([, normal]) => dot(normal, this.toward) > 0),
+    );
+    const path = (wall) =>
+      solid.faces
+        .get(wall)
+        .map((ring) => polygon(ring.map(this.project)))
+        .join("");
+    const edges = solid.edges
+      .filter(({ walls }) => walls.some((wall) => facing.has(wall)))
+      .map(({ ends }) => polyline(ends.map(this.project)))
+      .join("");
     const group = { "data-pick": solid.pick };
     if (this.isGlass(solid)) {
       const thin = Math.min(1, (15 / count) ** 0.6);
@@ -122,14 +112,12 @@ export class BoxPicture extends TurningPicture {
       else if (look.cutter >= 0 && wall !== look.cutter) [colour, paleness] = [solid.paint.fill, 0.65];
       return node("path", { d: path(wall), fill: lit(colour, paleness, 0.84 + 0.16 * dot(normal, lamp)) });
     });
-    return node("g", group, faces, stroke(edges, solid.hovered ? CHOSEN : INK, solid.hovered ? 3 : 1, { "stroke-opacity": solid.hovered ? 1 : 0.55 }));
-  }
-
-  // Returns a plane's pieces, unshrunk: the faces on its + side.
-  pieces(plane) {
-    const [wall] = flatOf(this.model, plane).planes;
-    const onIt = ({ faces, corners }) => faces.filter(([each]) => each === wall).map(([, ring]) => ring.map((corner) => corners[corner]));
-    return this.solids.filter(({ code }) => code[wall] === "p").map(({ members }) => members.flatMap(onIt)).filter((rings) => rings.length);
+    return node(
+      "g",
+      group,
+      faces,
+      stroke(edges, solid.hovered ? CHOSEN : INK, solid.hovered ? 3 : 1, { "stroke-opacity": solid.hovered ? 1 : 0.55 }),
+    );
   }
 
   // The planes that stand out, with the cutter's pieces numbered.
@@ -137,13 +125,29 @@ export class BoxPicture extends TurningPicture {
     const { model, look } = this;
     return model.planes.slice(0, look.shown).map(({ colour }, plane) => {
       if (!isStressed(look, plane) || look.flat?.rank === 3) return null;
-      const pieces = this.pieces(plane);
-      const d = pieces.flat().map((ring) => polygon(ring.map(this.project))).join("");
+      const pieces = this.pieces[plane];
+      const d = pieces
+        .flat()
+        .map((ring) => polygon(ring.map(this.project)))
+        .join("");
       const sheet = node("path", { d, fill: colour, "fill-opacity": look.flat?.rank === 2 ? 0.2 : 0.38 });
       if (plane !== look.cutter) return sheet;
       const numbered = pieces.length <= MOST_NUMBERED_PIECES && this.solids.some(({ cut }) => cut);
-      const numbers = numbered ? pieces.map((rings, k) => pieceNumber(this.project(mean(rings.flat())), k + 1, colour, frame)) : [];
-      return [sheet, stroke(pieces.flatMap(rimOf).map((ends) => polyline(ends.map(this.project))).join(""), colour, 2.5), numbers.flat()];
+      const numbers = numbered
+        ? pieces.map((rings, k) => pieceNumber(this.project(mean(rings.flat())), k + 1, colour, frame))
+        : [];
+      return [
+        sheet,
+        stroke(
+          pieces
+            .flatMap(rimOf)
+            .map((ends) => polyline(ends.map(this.project)))
+            .join(""),
+          colour,
+          2.5,
+        ),
+        numbers.flat(),
+      ];
     });
   }
 
@@ -158,12 +162,24 @@ export class BoxPicture extends TurningPicture {
       const group = { "data-pick": `flat:${id}` };
       if (!direction) {
         const at = this.project(point);
-        return node("g", group, disc(at, 11, "transparent"), disc(at, marked ? 9 : 4, marked ? CHOSEN : text, { stroke: paper, "stroke-width": 1.5 }));
+        return node(
+          "g",
+          group,
+          disc(at, 11, "transparent"),
+          disc(at, marked ? 9 : 4, marked ? CHOSEN : text, { stroke: paper, "stroke-width": 1.5 }),
+        );
       }
-      const spans = point.map((entry, axis) => [-1, 1].map((side) => (side * model.reach - entry) / direction[axis]).sort((a, b) => a - b));
+      const spans = point.map((entry, axis) =>
+        [-1, 1].map((side) => (side * model.reach - entry) / direction[axis]).sort((a, b) => a - b),
+      );
       const [from, to] = [Math.max(...spans.map(([low]) => low)), Math.min(...spans.map(([, high]) => high))];
       const d = from < to ? polyline([from, to].map((along) => this.project(plus(point, direction, along)))) : "";
-      return node("g", group, stroke(d, "transparent", 8), stroke(d, marked ? CHOSEN : text, marked ? 5 : 1.2, { opacity: marked ? 1 : 0.55 }));
+      return node(
+        "g",
+        group,
+        stroke(d, "transparent", 8),
+        stroke(d, marked ? CHOSEN : text, marked ? 5 : 1.2, { opacity: marked ? 1 : 0.55 }),
+      );
     });
   }
 
@@ -174,7 +190,7 @@ export class BoxPicture extends TurningPicture {
     const apart = (a, b) => Math.hypot(...plus(a, b, -1));
     const merit = (at) => apart(at, centre) + 12 * Math.min(34, ...taken.map((other) => apart(at, other)));
     return model.planes.slice(0, look.shown).map((_, plane) => {
-      const spots = this.pieces(plane).flat(2).map(this.project);
+      const spots = this.pieces[plane].flat(2).map(this.project);
       if (!spots.length) return node("g", {});
       taken.push(spots.reduce((best, at) => (merit(at) > merit(best) ? at : best)));
       return badge(model, plane, taken.at(-1), frame, look.editable && model.kind === "planes" && HELP);

@@ -52,7 +52,9 @@ export class Editor {
     this.add.textContent = `+ Add a ${noun}`;
     this.add.ariaLabel = `Add a ${noun}`;
     this.add.disabled = rows.length >= this.limits.rows[model.kind];
-    refill(this.list, [`${model.kind} ${rows.length} ${model.planes.length}`], () => rows.map((_, index) => this.row(index, noun)));
+    refill(this.list, [`${model.kind} ${rows.length} ${model.planes.length}`], () =>
+      rows.map((_, index) => this.row(index, noun)),
+    );
     this.list.querySelectorAll("input").forEach((box, k) => {
       const text = short(rows.flat()[k]);
       // Writing the same text again would drop the selection that the user is about to type over.

@@ -37,7 +37,8 @@ export class Toolbar {
     this.apart = make("input", { type: "range", min: apart.low, max: apart.high, step: apart.step });
     follow(this.apart, (value, live) => actions[live ? "hold" : "change"]({ apart: value }));
     this.pull = make("label", { title: apart.help }, apart.label, this.apart);
-    const zoom = (factor) => () => actions.change({ reach: clamp(Number((this.reach * factor).toPrecision(2)), reach.low, reach.high) });
+    const zoom = (factor) => () =>
+      actions.change({ reach: clamp(Number((this.reach * factor).toPrecision(2)), reach.low, reach.high) });
     this.zoom = make("div", { className: "zoom" }, button("−", "Zoom out", zoom(ZOOM)), button("+", "Zoom in", zoom(1 / ZOOM)));
     this.element = make("div", { className: "toolbar" }, this.view, this.keep, this.pull, this.zoom);
   }

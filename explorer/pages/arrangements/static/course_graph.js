@@ -3,8 +3,20 @@ import { plus, times } from "./arrangement_camera.js";
 import { isStressed } from "./course_look.js";
 import { disc, Drawing, INK, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 
-const CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
-const PAIRS = [[1, 2], [1, 3], [1, 4], [2, 3], [2, 4], [3, 4]];
+const CORNERS = [
+  [-1, -1],
+  [1, -1],
+  [1, 1],
+  [-1, 1],
+];
+const PAIRS = [
+  [1, 2],
+  [1, 3],
+  [1, 4],
+  [2, 3],
+  [2, 4],
+  [3, 4],
+];
 
 const placesIn = ({ width, height }, half) => CORNERS.map((corner) => plus([width / 2, height / 2], corner, half));
 
@@ -21,7 +33,14 @@ function edge(ends, sign, colour, { gap, weight }) {
 
 export function orientationSketch(model, code, frame) {
   const places = placesIn(frame, 0.36 * frame.width);
-  return model.rows.flatMap((row, k) => edge(row.map((vertex) => places[vertex - 1]), code[k], model.planes[k].colour, { gap: 3, weight: 2.2 }));
+  return model.rows.flatMap((row, k) =>
+    edge(
+      row.map((vertex) => places[vertex - 1]),
+      code[k],
+      model.planes[k].colour,
+      { gap: 3, weight: 2.2 },
+    ),
+  );
 }
 
 export class GraphPicture {
@@ -49,7 +68,13 @@ export class GraphPicture {
         disc(at, 21, frame.paper, { stroke: frame.text, "stroke-width": 2 }),
         label(at, `x${"₁₂₃₄"[k]}`, 20, frame.text, { "font-weight": 600 }),
       ]);
-      const edges = PAIRS.map((ends) => this.edge(ends, ends.map((vertex) => places[vertex - 1]), frame));
+      const edges = PAIRS.map((ends) =>
+        this.edge(
+          ends,
+          ends.map((vertex) => places[vertex - 1]),
+          frame,
+        ),
+      );
       return [node("g", {}, look.editable ? edges : overlay(edges)), overlay(vertices)];
     });
   }
@@ -59,13 +84,29 @@ export class GraphPicture {
     const among = (rows) => rows.findIndex((row) => String(row) === String(ends));
     const [plane, present] = [among(model.rows), among(look.rows) >= 0];
     const d = polyline(places);
-    const roles = look.editable && { "data-pick": String(ends), role: "checkbox", tabindex: 0, "aria-checked": String(present), "aria-label": `Edge ${ends.join(" to ")}` };
+    const roles = look.editable && {
+      "data-pick": String(ends),
+      role: "checkbox",
+      tabindex: 0,
+      "aria-checked": String(present),
+      "aria-label": `Edge ${ends.join(" to ")}`,
+    };
     const target = stroke(d, "transparent", 30);
-    if (!present || plane >= look.shown) return node("g", { ...roles }, target, stroke(d, "#8591a3", 2, { "stroke-dasharray": "2 8", opacity: 0.8 }));
+    if (!present || plane >= look.shown)
+      return node("g", { ...roles }, target, stroke(d, "#8591a3", 2, { "stroke-dasharray": "2 8", opacity: 0.8 }));
     const colour = model.planes[plane]?.colour ?? "#8591a3";
     // The two diagonals cross in the middle, so their numbers sit nearer one end.
     const at = plus(places[0], plus(places[1], places[0], -1), ends[1] - ends[0] === 2 ? 0.32 : 0.5);
-    const number = plane >= 0 && [disc(at, 12.5, colour, { stroke: paper, "stroke-width": 2 }), label(at, String(plane + 1), 14.5, INK, { "font-weight": 700 })];
-    return node("g", { ...roles }, target, edge(places, look.code[plane], colour, { gap: 23, weight: isStressed(look, plane) ? 7 : 4.5 }), number);
+    const number = plane >= 0 && [
+      disc(at, 12.5, colour, { stroke: paper, "stroke-width": 2 }),
+      label(at, String(plane + 1), 14.5, INK, { "font-weight": 700 }),
+    ];
+    return node(
+      "g",
+      { ...roles },
+      target,
+      edge(places, look.code[plane], colour, { gap: 23, weight: isStressed(look, plane) ? 7 : 4.5 }),
+      number,
+    );
   }
 }

@@ -31,23 +31,45 @@ export class LinesPicture {
     const { model, look } = this;
     this.drawing.paint(model.headline.replaceAll("**", ""), (frame) => {
       this.window = new Window(frame, look.state.reach);
-      const regions = model.regions.map((region) => ({ ...region, pixels: this.window.clip(region.corners).map(this.window.project) }));
-      const groups = grouped(model, regions, look).map((group) => ({ ...group, d: group.members.map(({ pixels }) => polygon(pixels)).join("") }));
+      const regions = model.regions.map((region) => ({
+        ...region,
+        pixels: this.window.clip(region.corners).map(this.window.project),
+      }));
+      const groups = grouped(model, regions, look).map((group) => ({
+        ...group,
+        d: group.members.map(({ pixels }) => polygon(pixels)).join(""),
+      }));
       const rows = (look.rows.length === model.rows.length ? look.rows : model.rows).slice(0, look.shown);
       const marked = groups.filter(({ selected, hovered }) => selected || hovered || look.flat?.rank === 0);
       const pieces = this.pieces(groups);
       const numbers = pieces.flatMap((at, k) => (at ? pieceNumber(at, k + 1, model.planes[look.cutter].colour, frame) : []));
-      const dots = node("pattern", { id: "course-dots", width: 9, height: 9, patternUnits: "userSpaceOnUse" }, disc([4.5, 4.5], 0.9, frame.text, { opacity: 0.3 }));
+      const dots = node(
+        "pattern",
+        { id: "course-dots", width: 9, height: 9, patternUnits: "userSpaceOnUse" },
+        disc([4.5, 4.5], 0.9, frame.text, { opacity: 0.3 }),
+      );
       return [
         node("defs", {}, dots),
-        node("g", {}, groups.map(({ d, pick, paint }) => node("path", { d, "data-pick": pick, ...paint }))),
+        node(
+          "g",
+          {},
+          groups.map(({ d, pick, paint }) => node("path", { d, "data-pick": pick, ...paint })),
+        ),
         overlay(
           node("path", { d: groups.map(({ d, bounded }) => (bounded ? d : "")).join(""), fill: "url(#course-dots)" }),
           marked.map(({ d, selected }) => node("path", { d, fill: CHOSEN, "fill-opacity": selected ? 0.5 : 0.2 })),
         ),
-        node("g", {}, rows.map((row, plane) => this.line(row, plane, frame))),
+        node(
+          "g",
+          {},
+          rows.map((row, plane) => this.line(row, plane, frame)),
+        ),
         node("g", {}, this.crossings(frame)),
-        overlay(groups.map((group) => this.name(group, frame)), numbers, this.remarks(regions, frame)),
+        overlay(
+          groups.map((group) => this.name(group, frame)),
+          numbers,
+          this.remarks(regions, frame),
+        ),
         node("g", {}, this.badges(rows, pieces.filter(Boolean), frame)),
       ];
     });
@@ -91,23 +113,33 @@ export class LinesPicture {
     const [a, b] = model.planes[look.cutter].unit;
     const wall = flatOf(model, look.cutter).planes[0];
     const along = (point) => inner(point, [-b, a]);
-    const spans = groups.filter(({ cut, code }) => cut && code[look.cutter] === "p").map(({ members }) => {
-      const ends = members.flatMap(({ faces, corners }) => new Map(faces).get(wall)?.map((corner) => along(corners[corner])) ?? []);
-      return [Math.min(...ends), Math.max(...ends)];
-    });
+    const spans = groups
+      .filter(({ cut, code }) => cut && code[look.cutter] === "p")
+      .map(({ members }) => {
+        const ends = members.flatMap(
+          ({ faces, corners }) => new Map(faces).get(wall)?.map((corner) => along(corners[corner])) ?? [],
+        );
+        return [Math.min(...ends), Math.max(...ends)];
+      });
     const seen = this.window.chord(model.rows[look.cutter], BADGE_MARGIN / 4);
-    return spans.sort(([x], [y]) => x - y).map(([from, to]) => {
-      const [low, high] = seen.length ? [Math.max(from, along(seen[0])), Math.min(to, along(seen[1]))] : [0, 0];
-      return high > low ? this.window.project(plus(seen[0], [-b, a], (low + high) / 2 - along(seen[0]))) : null;
-    });
+    return spans
+      .sort(([x], [y]) => x - y)
+      .map(([from, to]) => {
+        const [low, high] = seen.length ? [Math.max(from, along(seen[0])), Math.min(to, along(seen[1]))] : [0, 0];
+        return high > low ? this.window.project(plus(seen[0], [-b, a], (low + high) / 2 - along(seen[0]))) : null;
+      });
   }
 
   remarks(regions, { width, height, text, paper }) {
     const outside = regions.filter(({ pixels }) => pixels.length === 0).length;
-    const remark = (at, words, fill) => [label(at, words, 14, paper, { stroke: paper, "stroke-width": 7 }), label(at, words, 14, fill, { "font-weight": 600 })];
+    const remark = (at, words, fill) => [
+      label(at, words, 14, paper, { stroke: paper, "stroke-width": 7 }),
+      label(at, words, 14, fill, { "font-weight": 600 }),
+    ];
     return [
       this.look.note && remark([width / 2, height - 36], this.look.note, CHOSEN),
-      outside > 0 && remark([width / 2, height - 16], `${outside} of the regions ${outside > 1 ? "are" : "is"} beyond the picture.`, text),
+      outside > 0 &&
+        remark([width / 2, height - 16], `${outside} of the regions ${outside > 1 ? "are" : "is"} beyond the picture.`, text),
     ];
   }
 
@@ -132,7 +164,10 @@ export class LinesPicture {
   moves(plane) {
     const { model, look, window } = this;
     const [a, b] = look.rows[plane].map((entry) => Math.abs(entry) / Math.hypot(...look.rows[plane].slice(0, 2)));
-    const furthest = inner([a, b], window.half.map((half) => half - (BADGE_MARGIN + 8) / window.scale));
+    const furthest = inner(
+      [a, b],
+      window.half.map((half) => half - (BADGE_MARGIN + 8) / window.scale),
+    );
     const pivot = mean(window.chord(look.rows[plane]));
     return { slide: sliding(model, look.rows, plane, furthest), turn: turning(model, look.rows, plane, pivot), pivot };
   }
@@ -151,7 +186,8 @@ export class LinesPicture {
     const end = Number(target.closest("[data-end]")?.dataset.end);
     const move = (position, live) => {
       const [from, to] = [arm(start), arm(position)];
-      if (line) return this.place(plane, dragged(slide, slide.value + inner(slide.unit, plus(to, from, -1)), SNAP_PIXELS / scale), live);
+      if (line)
+        return this.place(plane, dragged(slide, slide.value + inner(slide.unit, plus(to, from, -1)), SNAP_PIXELS / scale), live);
       this.turned = { plane, end };
       const angle = Math.atan2(from[0] * to[1] - from[1] * to[0], inner(from, to));
       this.place(plane, dragged(turn, turn.value + angle, SNAP_ANGLE), live);
@@ -165,7 +201,9 @@ export class LinesPicture {
     event.preventDefault();
     const { slide, turn } = this.moves(Number(handle));
     const forward = Math.sign(inner(slide.unit, arrow) || arrow[0] + arrow[1]);
-    const next = event.shiftKey ? stepped(turn, KEY_ANGLE * (arrow[1] - arrow[0])) : stepped(slide, (forward * this.look.state.reach) / 25);
+    const next = event.shiftKey
+      ? stepped(turn, KEY_ANGLE * (arrow[1] - arrow[0]))
+      : stepped(slide, (forward * this.look.state.reach) / 25);
     this.place(Number(handle), next, false);
   }
 }

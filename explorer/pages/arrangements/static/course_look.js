@@ -14,7 +14,8 @@ export function lookOf(model, state, hovered) {
   const cutter = { build: shown - 1, delete: Math.min(state.pick, count) - 1 }[state.panel] ?? -1;
   const [kind, id] = hovered.split(":");
   const hover = { cell: "", flat: "", [kind]: id };
-  const known = (code) => code in model.missing || [model.regions, model.sphere?.cells ?? []].some((some) => some.some((each) => each.code === code));
+  const known = (code) =>
+    code in model.missing || [model.regions, model.sphere?.cells ?? []].some((some) => some.some((each) => each.code === code));
   const selected = /^[pm]+$/.test(state.cell) && known(state.cell) ? state.cell : "";
   const place = model.poset.flats.findIndex((flat) => flat.id === (hover.flat || state.flat));
   const flat = place < 0 ? null : { ...model.poset.flats[place], ...model.places[place] };
@@ -69,5 +70,8 @@ export function badge(model, plane, at, { paper }, help) {
 // The number of one piece of the cutter: a region of the restriction.
 export function pieceNumber(at, number, colour, { paper, text }) {
   const box = { x: at[0] - 10, y: at[1] - 9, width: 20, height: 18, rx: 4 };
-  return [node("rect", { ...box, fill: paper, stroke: colour, "stroke-width": 2 }), label(at, String(number), 13, text, { "font-weight": 700 })];
+  return [
+    node("rect", { ...box, fill: paper, stroke: colour, "stroke-width": 2 }),
+    label(at, String(number), 13, text, { "font-weight": 700 }),
+  ];
 }

@@ -47,21 +47,32 @@ export function turning(model, rows, plane, pivot) {
     });
   const parallel = rows.flatMap(([a, b], other) => {
     const note = `Snapped: it is parallel to line ${other + 1}.`;
-    return other === plane ? [] : bothWays([a, b], (normal) => ({ row: [...normal, Number(inner(normal, pivot).toPrecision(4))], note }));
+    return other === plane
+      ? []
+      : bothWays([a, b], (normal) => ({ row: [...normal, Number(inner(normal, pivot).toPrecision(4))], note }));
   });
   const through = crossings(model, plane).flatMap((point) => {
     const [x, y] = plus(point, pivot, -1);
     const stopAt = (_, angle) => ({ row: [...normalAt(angle), inner(normalAt(angle), point)], note: THROUGH });
     return Math.hypot(x, y) > 1e-3 && Math.hypot(x, y) < 2 * model.reach ? bothWays([-y, x], stopAt) : [];
   });
-  return { value, stops: [...parallel, ...through], to: (angle) => [...normalAt(angle), round(inner(normalAt(angle), pivot), 3)] };
+  return {
+    value,
+    stops: [...parallel, ...through],
+    to: (angle) => [...normalAt(angle), round(inner(normalAt(angle), pivot), 3)],
+  };
 }
 
 const nearest = (stops, value) => stops.toSorted((a, b) => Math.abs(a.value - value) - Math.abs(b.value - value))[0];
 
 // Returns the row that a pointer asks for: that of a stop, if one is within `grip`.
 export function dragged({ stops, to }, value, grip) {
-  return nearest(stops.filter((stop) => Math.abs(stop.value - value) <= grip), value) ?? { row: to(value) };
+  return (
+    nearest(
+      stops.filter((stop) => Math.abs(stop.value - value) <= grip),
+      value,
+    ) ?? { row: to(value) }
+  );
 }
 
 // Returns the row after one key press, which halts at any stop on its way.

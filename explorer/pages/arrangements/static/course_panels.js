@@ -40,10 +40,12 @@ class RegionList {
         [SKETCHES[model.kind] ? "Regions" : "Unbounded", model.regions.filter(({ bounded }) => !bounded), ""],
         ["Missing", Object.keys(model.missing).map((code) => ({ code })), "missing"],
       ];
-      return sections.filter(([, some]) => some.length).flatMap(([name, some, className]) => [
-        make("small", {}, `${name}: ${some.length}`),
-        make("div", { className }, ...some.map((region) => this.entry(model, region, frame))),
-      ]);
+      return sections
+        .filter(([, some]) => some.length)
+        .flatMap(([name, some, className]) => [
+          make("small", {}, `${name}: ${some.length}`),
+          make("div", { className }, ...some.map((region) => this.entry(model, region, frame))),
+        ]);
     });
     press(this.element, selected);
   }
@@ -51,7 +53,9 @@ class RegionList {
   entry(model, { code, label }, frame) {
     const words = label || symbols(code) || "Everything";
     const draw = SKETCHES[model.kind];
-    const entry = button(draw ? sketch(frame, draw(model, code, frame)) : words, words, () => this.actions.choose(`cell:${code}`));
+    const entry = button(draw ? sketch(frame, draw(model, code, frame)) : words, words, () =>
+      this.actions.choose(`cell:${code}`),
+    );
     entry.onpointermove = (event) => event.pointerType === "mouse" && this.actions.preview(`cell:${code}`);
     return Object.assign(entry, { value: code });
   }
@@ -73,9 +77,22 @@ class Deletion {
       });
       const picker = make("div", { className: "picker", title: this.control.help }, ...numbers);
       press(picker, cutter);
-      const term = (value, name, words) => make("div", {}, make("b", {}, String(value)), make("span", {}, name), make("small", {}, words));
-      const terms = [term(model.regions.length, "r(A)", "all"), "=", term(before, "r(A′)", "deletion"), "+", term(gain, "r(A″)", "restriction")];
-      return [make("small", {}, `Pick a ${model.noun}, here or in the picture`), picker, make("div", { className: "sum" }, ...terms), paragraph(story), paragraph(polynomials, "formula")];
+      const term = (value, name, words) =>
+        make("div", {}, make("b", {}, String(value)), make("span", {}, name), make("small", {}, words));
+      const terms = [
+        term(model.regions.length, "r(A)", "all"),
+        "=",
+        term(before, "r(A′)", "deletion"),
+        "+",
+        term(gain, "r(A″)", "restriction"),
+      ];
+      return [
+        make("small", {}, `Pick a ${model.noun}, here or in the picture`),
+        picker,
+        make("div", { className: "sum" }, ...terms),
+        paragraph(story),
+        paragraph(polynomials, "formula"),
+      ];
     });
   }
 }
@@ -97,9 +114,15 @@ class Building {
       if (!shown) return [paragraph("There is nothing to add.")];
       const steps = model.additions.slice(0, shown);
       const row = (tag, ...cells) => make("tr", {}, ...cells.map((cell) => make(tag, {}, cell)));
-      const rows = steps.map(({ before, gain }, plane) => row("td", planeNumber(model, plane), String(before), `+ ${gain}`, make("b", {}, `= ${before + gain}`)));
+      const rows = steps.map(({ before, gain }, plane) =>
+        row("td", planeNumber(model, plane), String(before), `+ ${gain}`, make("b", {}, `= ${before + gain}`)),
+      );
       const table = make("table", {}, row("th", "Add", "Before, r(A′)", "Pieces, r(A″)", "Regions"), ...rows);
-      return [paragraph(steps.map(({ before, gain }) => before + gain).join(", "), "sequence"), paragraph(steps.at(-1).story), table];
+      return [
+        paragraph(steps.map(({ before, gain }) => before + gain).join(", "), "sequence"),
+        paragraph(steps.at(-1).story),
+        table,
+      ];
     });
   }
 }

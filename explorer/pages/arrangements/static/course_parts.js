@@ -26,7 +26,12 @@ export function press(group, value) {
 
 // A row of buttons, one for each of a setting's options.
 export function choices({ label, help, options }, choose) {
-  const buttons = Object.entries(options).map(([value, name]) => Object.assign(button(name, name, () => choose(value)), { value, title: help }));
+  const buttons = Object.entries(options).map(([value, name]) =>
+    Object.assign(
+      button(name, name, () => choose(value)),
+      { value, title: help },
+    ),
+  );
   return make("div", { className: "choices", role: "group", ariaLabel: label }, ...buttons);
 }
 

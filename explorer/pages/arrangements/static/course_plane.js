@@ -43,11 +43,21 @@ export class Window {
 
   get corners() {
     const [x, y] = this.half;
-    return [[-x, -y], [x, -y], [x, y], [-x, y]];
+    return [
+      [-x, -y],
+      [x, -y],
+      [x, y],
+      [-x, y],
+    ];
   }
 
   clip(points) {
-    const sides = [[1, 0], [-1, 0], [0, 1], [0, -1]];
+    const sides = [
+      [1, 0],
+      [-1, 0],
+      [0, 1],
+      [0, -1],
+    ];
     return sides.reduce((kept, side, k) => trimmed(kept, side, this.half[k >> 1]), points);
   }
 

@@ -11,21 +11,31 @@ import { ARROWS, CHOSEN, disc, Drawing, INK, label, node, overlay, polygon, poly
 const GRID = 0.5;
 const SIDES = { p: BLUE, m: "#e69f00" };
 
-const windowFor = (model, frame) => new Window(frame, Math.max(model.reach, ...model.rows.flat().map((entry) => 1.1 * Math.abs(entry))));
+const windowFor = (model, frame) =>
+  new Window(frame, Math.max(model.reach, ...model.rows.flat().map((entry) => 1.1 * Math.abs(entry))));
 
 // Returns the two sides and the line of the classifier at a cell's centre, if there is such a cell.
 function classifier({ sphere }, code, window, text) {
   const [a, b, c] = sphere.cells.find((cell) => cell.code === code)?.centre ?? [];
   if (c === undefined) return [];
   const offset = -c * sphere.depth;
-  const side = (sign, fill) => node("path", { d: polygon(trimmed(window.corners, [-sign * a, -sign * b], -sign * offset).map(window.project)), fill, "fill-opacity": 0.2 });
-  const line = stroke(polyline(window.chord([a, b, offset]).map(window.project)), text, window.scale > 12 ? 3 : 1.5, { class: "separator" });
+  const side = (sign, fill) =>
+    node("path", {
+      d: polygon(trimmed(window.corners, [-sign * a, -sign * b], -sign * offset).map(window.project)),
+      fill,
+      "fill-opacity": 0.2,
+    });
+  const line = stroke(polyline(window.chord([a, b, offset]).map(window.project)), text, window.scale > 12 ? 3 : 1.5, {
+    class: "separator",
+  });
   return [side(1, SIDES.p), side(-1, SIDES.m), line];
 }
 
 export function labellingSketch(model, code, frame) {
   const window = windowFor(model, frame);
-  const marks = model.rows.map((point, k) => disc(window.project(point), 4, code[k] === "p" ? SIDES.p : frame.paper, { stroke: SIDES[code[k]], "stroke-width": 2 }));
+  const marks = model.rows.map((point, k) =>
+    disc(window.project(point), 4, code[k] === "p" ? SIDES.p : frame.paper, { stroke: SIDES[code[k]], "stroke-width": 2 }),
+  );
   return [...classifier(model, code, window, frame.text), ...marks];
 }
 
@@ -48,22 +58,43 @@ export class PointsPicture {
     this.drawing.paint("The points, and the line of the selected cell.", (frame) => {
       this.window = windowFor(model, frame);
       const rows = (look.rows.length === model.rows.length ? look.rows : model.rows).slice(0, look.shown);
-      // No line parts two classes whose hulls meet, so the segments within each class show why.
-      const ties = look.code in model.missing ? rows.flatMap((point, i) => rows.slice(0, i).filter((_, j) => look.code[i] === look.code[j]).map((other) => stroke(polyline([point, other].map(this.window.project)), SIDES[look.code[i]], 3, { "stroke-dasharray": "7 7" }))) : [];
-      return [overlay(classifier(model, look.code, this.window, frame.text), ties), node("g", {}, rows.map((point, k) => this.point(point, k, frame)))];
+      const ties = look.code in model.missing ? this.ties(rows) : [];
+      return [
+        overlay(classifier(model, look.code, this.window, frame.text), ties),
+        node(
+          "g",
+          {},
+          rows.map((point, k) => this.point(point, k, frame)),
+        ),
+      ];
     });
+  }
+
+  // No line parts two classes whose hulls meet, so the segments within each class show why.
+  ties(rows) {
+    const { code } = this.look;
+    const pairs = rows.flatMap((_, i) => rows.slice(0, i).flatMap((_, j) => (code[i] === code[j] ? [[i, j]] : [])));
+    const path = (ends) => polyline(ends.map((k) => this.window.project(rows[k])));
+    return pairs.map((ends) => stroke(path(ends), SIDES[code[ends[0]]], 3, { "stroke-dasharray": "7 7" }));
   }
 
   point(point, k, { paper }) {
     const { model, look } = this;
     const [at, sign] = [this.window.project(point), look.code[k]];
     const tag = plus(at, [16, -16]);
-    const roles = { role: "button", tabindex: 0, "aria-label": `Point ${k + 1}. Enter flips its label${look.editable ? ", and the arrow keys move it" : ""}.` };
+    const roles = {
+      role: "button",
+      tabindex: 0,
+      "aria-label": `Point ${k + 1}. Enter flips its label${look.editable ? ", and the arrow keys move it" : ""}.`,
+    };
     return node(
       "g",
       { "data-pick": String(k), "data-handle": look.editable ? k : undefined, ...roles },
       disc(at, 26, "transparent"),
-      disc(at, 16, SIDES[sign] ?? "#8591a3", { stroke: isStressed(look, k) ? CHOSEN : paper, "stroke-width": isStressed(look, k) ? 4 : 2 }),
+      disc(at, 16, SIDES[sign] ?? "#8591a3", {
+        stroke: isStressed(look, k) ? CHOSEN : paper,
+        "stroke-width": isStressed(look, k) ? 4 : 2,
+      }),
       label(at, symbols(sign ?? " "), 26, sign === "p" ? "#ffffff" : INK, { "font-weight": 700 }),
       disc(tag, 10, model.planes[k].colour, { stroke: paper, "stroke-width": 2 }),
       label(tag, String(k + 1), 12.5, INK, { "font-weight": 700 }),
@@ -87,7 +118,10 @@ export class PointsPicture {
     if (!handle) return null;
     const { locate } = this.window;
     const grip = plus(this.look.rows[handle], locate(start), -1);
-    return { move: (position, live) => this.place(Number(handle), plus(locate(position), grip), live), tap: () => this.flip(Number(handle)) };
+    return {
+      move: (position, live) => this.place(Number(handle), plus(locate(position), grip), live),
+      tap: () => this.flip(Number(handle)),
+    };
   }
 
   key(event) {

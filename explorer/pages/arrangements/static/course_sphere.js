@@ -2,7 +2,7 @@
 import { cross, dot, plus, times, unit } from "./arrangement_camera.js";
 import { badge, flatOf, grouped, isStressed, pieceNumber } from "./course_look.js";
 import { symbols } from "./course_parts.js";
-import { Window } from "./course_plane.js";
+import { slice } from "./course_slice.js";
 import { TurningPicture } from "./course_turning.js";
 import { CHOSEN, disc, label, node, overlay, pair, polygon, polyline, stroke } from "./drawing.js";
 
@@ -13,7 +13,9 @@ const SLICE_POSE = { azimuth: -1.85, elevation: 0.5, zoom: 1 };
 // Returns points along a circle, anticlockwise about its axis.
 function arc(axis, start, length) {
   const [heading, steps] = [cross(axis, start), Math.max(1, Math.ceil(length / STEP))];
-  return Array.from({ length: steps + 1 }, (_, k) => plus(times(start, Math.cos((k * length) / steps)), heading, Math.sin((k * length) / steps)));
+  return Array.from({ length: steps + 1 }, (_, k) =>
+    plus(times(start, Math.cos((k * length) / steps)), heading, Math.sin((k * length) / steps)),
+  );
 }
 
 const circle = (axis) => arc(axis, unit(cross(axis, Math.abs(axis[2]) < 0.9 ? UP : [1, 0, 0])), 2 * Math.PI);
@@ -34,10 +36,12 @@ export class SpherePicture extends TurningPicture {
   }
 
   show(model, look) {
-    const fresh = model.dimension !== this.model?.dimension || (model.source !== this.model.source && !model.source.includes(":"));
+    const fresh =
+      model.dimension !== this.model?.dimension || (model.source !== this.model.source && !model.source.includes(":"));
     if (model !== this.model) this.cells = cellsOf(model);
     Object.assign(this, { model, look, isSlice: model.dimension === 2 });
-    if (fresh) this.camera.pose = this.isSlice ? SLICE_POSE : { ...this.camera.facing(this.subject() ?? [0.5, -0.75, 0.3]), zoom: 1 };
+    if (fresh)
+      this.camera.pose = this.isSlice ? SLICE_POSE : { ...this.camera.facing(this.subject() ?? [0.5, -0.75, 0.3]), zoom: 1 };
     this.draw();
   }
 
@@ -65,9 +69,15 @@ export class SpherePicture extends TurningPicture {
     const entry = heights.findIndex((height, k) => height > 0 && heights.at(k - 1) <= 0);
     if (entry < 0) return "";
     const order = points.map((_, k) => (entry + k) % points.length);
-    const run = order.slice(0, order.findIndex((k) => heights[k] <= 0));
-    const horizon = (inside, outside) => unit(plus(times(points.at(inside), -heights.at(outside)), points.at(outside), heights.at(inside)));
-    const seen = [horizon(entry, entry - 1), ...run.map((k) => points[k]), horizon(run.at(-1), order[run.length])].map(this.project);
+    const run = order.slice(
+      0,
+      order.findIndex((k) => heights[k] <= 0),
+    );
+    const horizon = (inside, outside) =>
+      unit(plus(times(points.at(inside), -heights.at(outside)), points.at(outside), heights.at(inside)));
+    const seen = [horizon(entry, entry - 1), ...run.map((k) => points[k]), horizon(run.at(-1), order[run.length])].map(
+      this.project,
+    );
     return closed ? `${polyline(seen)}A${pair([this.scale, this.scale])} 0 0 0 ${pair(seen[0])}Z` : polyline(seen);
   }
 
@@ -79,21 +89,39 @@ export class SpherePicture extends TurningPicture {
       this.aim([frame.width / 2, frame.height / 2 + (isSlice ? 0.42 * scale : 0)], scale);
       const { right } = this.camera.axes;
       this.outline = polygon(arc(this.toward, right, 2 * Math.PI).map(this.project));
-      const groups = grouped(model, this.cells, look).map((group) => ({ ...group, d: group.members.map(({ edges }) => this.front(edges.flat())).join("") }));
+      const groups = grouped(model, this.cells, look).map((group) => ({
+        ...group,
+        d: group.members.map(({ edges }) => this.front(edges.flat())).join(""),
+      }));
       const marked = groups.filter(({ selected, hovered }) => selected || hovered || look.flat?.rank === 0);
-      const stops = [[0.45, 0], [1, 0.3]].map(([offset, opacity]) => node("stop", { offset, "stop-color": "#1c3470", "stop-opacity": opacity }));
+      const stops = [
+        [0.45, 0],
+        [1, 0.3],
+      ].map(([offset, opacity]) => node("stop", { offset, "stop-color": "#1c3470", "stop-opacity": opacity }));
       const units = model.sphere.units.slice(0, look.shown);
       return [
         node("defs", {}, node("radialGradient", { id: "course-shade", cx: 0.42, cy: 0.36, r: 0.68 }, stops)),
-        node("g", {}, groups.map(({ d, pick, paint }) => node("path", { d, "data-pick": pick, ...paint }))),
+        node(
+          "g",
+          {},
+          groups.map(({ d, pick, paint }) => node("path", { d, "data-pick": pick, ...paint })),
+        ),
         overlay(
           node("path", { d: this.outline, fill: "url(#course-shade)", stroke: "#8591a3" }),
           marked.map(({ d, selected }) => node("path", { d, fill: CHOSEN, "fill-opacity": selected ? 0.55 : 0.2 })),
           isSlice && stroke(this.front(circle(UP), false), frame.text, 1.2, { "stroke-dasharray": "5 5", opacity: 0.7 }),
         ),
-        node("g", {}, units.map((normal, plane) => this.greatCircle(normal, plane))),
+        node(
+          "g",
+          {},
+          units.map((normal, plane) => this.greatCircle(normal, plane)),
+        ),
         node("g", {}, this.crossings(frame)),
-        overlay(isSlice ? this.slice(marked, frame) : [groups.map((group) => this.name(group, frame)), this.pieces(groups, frame)]),
+        overlay(
+          isSlice
+            ? slice(model, look, marked, this.project, frame)
+            : [groups.map((group) => this.name(group, frame)), this.pieces(groups, frame)],
+        ),
         node("g", {}, isSlice ? [] : this.badges(units, frame)),
       ];
     });
@@ -102,7 +130,12 @@ export class SpherePicture extends TurningPicture {
   greatCircle(normal, plane) {
     const d = this.front(circle(normal), false);
     const width = (isStressed(this.look, plane) ? 6 : 3) * (this.isSlice ? 0.8 : 1);
-    return node("g", { "data-pick": `flat:${flatOf(this.model, plane).id}` }, stroke(d, "transparent", 9), stroke(d, this.model.planes[plane].colour, width));
+    return node(
+      "g",
+      { "data-pick": `flat:${flatOf(this.model, plane).id}` },
+      stroke(d, "transparent", 9),
+      stroke(d, this.model.planes[plane].colour, width),
+    );
   }
 
   crossings({ text, paper }) {
@@ -122,17 +155,24 @@ export class SpherePicture extends TurningPicture {
     const words = name || symbols(code);
     const facing = dot(centre, this.toward);
     const fits = Math.min(17, (1.15 * this.scale * Math.sqrt(size) * facing ** 0.8) / words.length);
-    return words && facing > 0.45 && fits >= 10.5 && label(this.project(centre), words, fits, text, { "font-weight": 700, "letter-spacing": name ? 0 : 1 });
+    return (
+      words &&
+      facing > 0.45 &&
+      fits >= 10.5 &&
+      label(this.project(centre), words, fits, text, { "font-weight": 700, "letter-spacing": name ? 0 : 1 })
+    );
   }
 
   // Numbers the arcs into which the other planes divide the cutter. Some are at the back.
   pieces(groups, frame) {
     const { model, look } = this;
-    const middles = groups.filter(({ cut, code }) => cut && code[look.cutter] === "p").map(({ members }) => {
-      const edges = members.flatMap(({ walls, edges: all }) => all.filter((_, k) => walls[k] === look.cutter));
-      const longest = edges.reduce((a, b) => (b.length > a.length ? b : a), []);
-      return longest[longest.length >> 1];
-    });
+    const middles = groups
+      .filter(({ cut, code }) => cut && code[look.cutter] === "p")
+      .map(({ members }) => {
+        const edges = members.flatMap(({ walls, edges: all }) => all.filter((_, k) => walls[k] === look.cutter));
+        const longest = edges.reduce((a, b) => (b.length > a.length ? b : a), []);
+        return longest[longest.length >> 1];
+      });
     return middles.flatMap((point, k) => {
       if (!point) return [];
       const number = pieceNumber(this.project(point), k + 1, model.planes[look.cutter].colour, frame);
@@ -151,26 +191,5 @@ export class SpherePicture extends TurningPicture {
       taken.push(spots.find((at) => taken.every((other) => Math.hypot(...plus(at, other, -1)) > 26)) ?? spots[0]);
       return badge(this.model, plane, taken.at(-1), frame);
     });
-  }
-
-  // The flat picture, laid on the top of the sphere, with rays from the centre through what is marked.
-  slice(marked, { text }) {
-    const { model, look } = this;
-    const sheet = new Window({ width: 1, height: 1 }, model.reach);
-    const lift = (point) => this.project([...times(point, 1 / model.sphere.depth), 1]);
-    const lines = model.rows.slice(0, look.shown).map((row, plane) => stroke(polyline(sheet.chord(row).map(lift)), model.planes[plane].colour, isStressed(look, plane) ? 4 : 2));
-    const shapes = marked.flatMap(({ code }) => model.regions.filter((region) => region.code.startsWith(code)).map(({ corners }) => sheet.clip(corners)));
-    const centre = this.project([0, 0, 0]);
-    const ends = look.flat?.point ? [look.flat.point] : look.flat?.rank === 1 ? sheet.chord(model.rows[look.flat.planes[0]]) : shapes.flat();
-    const rays = look.flat?.rank === 0 ? "" : ends.map((end) => polyline([centre, lift(end)])).join("");
-    const fan = look.flat?.rank === 1 && node("path", { d: polygon([centre, ...ends.map(lift)]), fill: look.flat.colour, "fill-opacity": 0.25 });
-    return [
-      node("path", { d: polygon(sheet.corners.map(lift)), fill: "#8591a3", "fill-opacity": 0.1, stroke: "#8591a3" }),
-      fan,
-      node("path", { d: shapes.map((shape) => polygon(shape.map(lift))).join(""), fill: CHOSEN, "fill-opacity": 0.35, stroke: CHOSEN }),
-      lines,
-      stroke(rays, CHOSEN, 1.2, { "stroke-dasharray": "1 4" }),
-      disc(centre, 3, text),
-    ];
   }
 }

@@ -11,7 +11,10 @@ export class TurningPicture {
     svg.tabIndex = 0;
     svg.classList.add("turning");
     const pickAt = (position) => (position && this.prefer(this.drawing.picks(position))) || "";
-    listen(svg, this.camera, { hover: (position) => actions.preview(pickAt(position)), click: (position) => actions.choose(pickAt(position)) });
+    listen(svg, this.camera, {
+      hover: (position) => actions.preview(pickAt(position)),
+      click: (position) => actions.choose(pickAt(position)),
+    });
     const turn = svg.onkeydown;
     svg.onkeydown = (event) => {
       const { pick } = event.target.dataset;

@@ -22,7 +22,13 @@ function steering({ part, planes: [plane] }, start, { solids, frame }) {
   const { unit: normal } = solids.model.planes[plane];
   const reach = scale * radius * (1 + 0.6 * solids.pull);
   const flat = solids.model.dimension === 2;
-  const [right, up, toward] = flat ? [[1, 0, 0], [0, 1, 0], [0, 0, 1]] : [axes.right, axes.up, axes.toward];
+  const [right, up, toward] = flat
+    ? [
+        [1, 0, 0],
+        [0, 1, 0],
+        [0, 0, 1],
+      ]
+    : [axes.right, axes.up, axes.toward];
   const arm = ([x, y]) => plus(times(right, (x - width / 2) / reach), up, (height / 2 - y) / reach);
   const from = arm(start);
   return (position) => {

@@ -3,6 +3,9 @@
 import itertools
 import json
 import math
+import re
+from pathlib import Path
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -186,6 +189,17 @@ def test_a_bad_link_says_why_and_shows_the_opening_example(planes, cause):
 )
 def test_extreme_numbers_still_give_a_page(planes):
     json.dumps(model(planes), allow_nan=False)
+
+
+def test_the_lesson_plans_links_ask_only_for_what_there_is():
+    plan = (Path(__file__).parents[4] / "docs" / "teaching.md").read_text("utf-8")
+    links = [dict(parse_qsl(query)) for query in re.findall(r"/arrangements\?(.*?)\)", plan)]
+    assert len(links) > 10
+    for link in links:
+        data = page_data(from_query(link))
+        assert {key: str(data["state"][key]) for key in link} == link
+        assert link.get("cell", "") in {"", *codes(data["model"])}
+        assert link.get("flat", "all") in {flat["id"] for flat in data["model"]["poset"]["flats"]}
 
 
 def test_the_page_mounts_what_its_link_asks_for():
