@@ -45,7 +45,7 @@ def poset_data(facts: Combinatorics, drawn: int, regions: int, bounded: int) -> 
             }
             for rank, value in enumerate(facts.polynomial[: facts.rank + 1])
         ],
-        "hint": "Each flat is an intersection. Its number is μ, and each row adds up to a term.",
+        "hint": "Each intersection shows its μ. A row adds up to a term of χ.",
         "polynomial": f"χ(t) = {polynomial_text(facts.polynomial)}",
         "counts": [
             {

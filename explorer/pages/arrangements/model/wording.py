@@ -154,13 +154,10 @@ def addition(found: Survey, plane: int, minor: Minor) -> dict[str, str | int]:
     noun = found.subject.noun
     story = (
         f"The earlier {noun}s divide {noun} {plane + 1} into {counted(minor.gain, 'piece')}, and "
-        f"each piece cuts a region in two: {minor.before} + {minor.gain} = "
-        f"**{minor.before + minor.gain}**."
+        f"each piece cuts a region in two. That makes **{minor.before + minor.gain}**."
     )
     if plane == 0:
-        story = (
-            f"The first {noun} is all in one piece, and cuts the one region in two: 1 + 1 = **2**."
-        )
+        story = f"The first {noun} is all in one piece, and cuts the one region in two."
     elif minor.gain == 0:
         story = f"{noun.capitalize()} {plane + 1} repeats an earlier one, so it cuts no region."
     return {"story": story, "before": minor.before, "gain": minor.gain}

@@ -7,7 +7,7 @@ import { badge, BLUE, GOLD, grouped, isStressed, mean, pieceNumber } from "./cou
 import { dragged, sliding, stepped } from "./course_moves.js";
 import { inner } from "./course_plane.js";
 import { BOX_EDGES, outward, piecesOf, rimOf, solidOf } from "./course_solids.js";
-import { TurningPicture } from "./course_turning.js";
+import { TurningPicture } from "./course_picture.js";
 import { draggable } from "./dragging.js";
 import { ARROWS, CHOSEN, disc, INK, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 

@@ -1,7 +1,8 @@
 // A graph on four vertices, whose edges are planes. A region turns each edge into an arrow.
 import { plus, times } from "./arrangement_camera.js";
 import { isStressed } from "./course_look.js";
-import { disc, Drawing, INK, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
+import { Picture } from "./course_picture.js";
+import { disc, INK, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 
 const CORNERS = [
   [-1, -1],
@@ -43,16 +44,10 @@ export function orientationSketch(model, code, frame) {
   );
 }
 
-export class GraphPicture {
+export class GraphPicture extends Picture {
   constructor(actions) {
-    this.actions = actions;
-    this.drawing = new Drawing("graph", () => this.model && this.draw());
+    super("graph", actions);
     this.drawing.watch({ preview: () => {}, choose: (pick) => pick && this.toggle(pick) });
-  }
-
-  show(model, look) {
-    Object.assign(this, { model, look });
-    this.draw();
   }
 
   toggle(pick) {

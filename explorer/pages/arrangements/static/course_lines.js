@@ -3,9 +3,10 @@ import { plus, times } from "./arrangement_camera.js";
 import { badge, flatOf, grouped, isStressed, mean, pieceNumber } from "./course_look.js";
 import { dragged, sliding, stepped, turning } from "./course_moves.js";
 import { symbols } from "./course_parts.js";
-import { inner, middle, Window } from "./course_plane.js";
+import { Picture } from "./course_picture.js";
+import { inner, middle, Viewport } from "./course_plane.js";
 import { draggable } from "./dragging.js";
-import { ARROWS, CHOSEN, disc, Drawing, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
+import { ARROWS, CHOSEN, disc, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 
 const SNAP_PIXELS = 8;
 const SNAP_ANGLE = (2 * Math.PI) / 180;
@@ -13,36 +14,31 @@ const KEY_ANGLE = (3 * Math.PI) / 180;
 const BADGE_MARGIN = 24;
 const HELP = "The arrow keys slide it, and with Shift they turn it.";
 
-export class LinesPicture {
+export class LinesPicture extends Picture {
   constructor(actions) {
-    this.actions = actions;
-    this.drawing = new Drawing("lines", () => this.model && this.draw());
+    super("lines", actions);
     this.drawing.watch(actions);
     draggable(this.drawing.svg, (position, target) => this.grab(position, target));
     this.drawing.svg.onkeydown = (event) => this.key(event);
   }
 
-  show(model, look) {
-    Object.assign(this, { model, look });
-    this.draw();
-  }
-
   draw() {
     const { model, look } = this;
     this.drawing.paint(model.headline.replaceAll("**", ""), (frame) => {
-      this.window = new Window(frame, look.state.reach);
+      this.viewport = new Viewport(frame, look.state.reach);
       const regions = model.regions.map((region) => ({
         ...region,
-        pixels: this.window.clip(region.corners).map(this.window.project),
+        pixels: this.viewport.clip(region.corners).map(this.viewport.project),
       }));
       const groups = grouped(model, regions, look).map((group) => ({
         ...group,
         d: group.members.map(({ pixels }) => polygon(pixels)).join(""),
       }));
       const rows = (look.rows.length === model.rows.length ? look.rows : model.rows).slice(0, look.shown);
-      const marked = groups.filter(({ selected, hovered }) => selected || hovered || look.flat?.rank === 0);
+      const marked = groups.filter(({ hovered }) => hovered || look.flat?.rank === 0);
       const pieces = this.pieces(groups);
       const numbers = pieces.flatMap((at, k) => (at ? pieceNumber(at, k + 1, model.planes[look.cutter].colour, frame) : []));
+      const points = model.places.filter(Boolean).map(({ point }) => this.viewport.project(point));
       const dots = node(
         "pattern",
         { id: "course-dots", width: 9, height: 9, patternUnits: "userSpaceOnUse" },
@@ -57,7 +53,7 @@ export class LinesPicture {
         ),
         overlay(
           node("path", { d: groups.map(({ d, bounded }) => (bounded ? d : "")).join(""), fill: "url(#course-dots)" }),
-          marked.map(({ d, selected }) => node("path", { d, fill: CHOSEN, "fill-opacity": selected ? 0.5 : 0.2 })),
+          marked.map(({ d }) => node("path", { d, fill: CHOSEN, "fill-opacity": 0.2 })),
         ),
         node(
           "g",
@@ -70,14 +66,14 @@ export class LinesPicture {
           numbers,
           this.remarks(regions, frame),
         ),
-        node("g", {}, this.badges(rows, pieces.filter(Boolean), frame)),
+        node("g", {}, this.badges(rows, [...pieces.filter(Boolean), ...points], frame)),
       ];
     });
   }
 
   line(row, plane, { text }) {
     const { model, look } = this;
-    const d = polyline(this.window.chord(row).map(this.window.project));
+    const d = polyline(this.viewport.chord(row).map(this.viewport.project));
     const width = isStressed(look, plane) ? 6 : 3;
     return node(
       "g",
@@ -92,7 +88,7 @@ export class LinesPicture {
     const { model, look } = this;
     return model.poset.flats.map(({ id, rank, planes }, k) => {
       if (rank !== 2 || planes[1] >= look.shown) return null;
-      const at = this.window.project(model.places[k].point);
+      const at = this.viewport.project(model.places[k].point);
       const radius = id === look.flat?.id ? 9 : planes.length > 2 ? 6 : 4;
       const dot = disc(at, radius, id === look.flat?.id ? CHOSEN : text, { stroke: paper, "stroke-width": 1.5 });
       return node("g", { "data-pick": `flat:${id}` }, disc(at, 11, "transparent"), dot);
@@ -121,12 +117,12 @@ export class LinesPicture {
         );
         return [Math.min(...ends), Math.max(...ends)];
       });
-    const seen = this.window.chord(model.rows[look.cutter], BADGE_MARGIN / 4);
+    const seen = this.viewport.chord(model.rows[look.cutter], BADGE_MARGIN / 4);
     return spans
       .sort(([x], [y]) => x - y)
       .map(([from, to]) => {
         const [low, high] = seen.length ? [Math.max(from, along(seen[0])), Math.min(to, along(seen[1]))] : [0, 0];
-        return high > low ? this.window.project(plus(seen[0], [-b, a], (low + high) / 2 - along(seen[0]))) : null;
+        return high > low ? this.viewport.project(plus(seen[0], [-b, a], (low + high) / 2 - along(seen[0]))) : null;
       });
   }
 
@@ -148,9 +144,9 @@ export class LinesPicture {
     // The download button has the lower right corner.
     const taken = [[frame.width - 28, frame.height - 20], ...obstacles];
     return rows.map((row, plane) => {
-      const ends = this.window.chord(row, BADGE_MARGIN).map(this.window.project);
+      const ends = this.viewport.chord(row, BADGE_MARGIN).map(this.viewport.project);
       if (!ends.length) return node("g", {});
-      const room = (at) => Math.min(60, ...taken.map((other) => Math.hypot(...plus(at, other, -1))));
+      const room = (at) => Math.min(40, ...taken.map((other) => Math.hypot(...plus(at, other, -1))));
       const end = this.turned?.plane === plane ? this.turned.end : Number(room(ends[1]) > room(ends[0]));
       const at = ends[end];
       taken.push(at);
@@ -162,13 +158,13 @@ export class LinesPicture {
   }
 
   moves(plane) {
-    const { model, look, window } = this;
+    const { model, look, viewport } = this;
     const [a, b] = look.rows[plane].map((entry) => Math.abs(entry) / Math.hypot(...look.rows[plane].slice(0, 2)));
     const furthest = inner(
       [a, b],
-      window.half.map((half) => half - (BADGE_MARGIN + 8) / window.scale),
+      viewport.half.map((half) => half - (BADGE_MARGIN + 8) / viewport.scale),
     );
-    const pivot = mean(window.chord(look.rows[plane]));
+    const pivot = mean(viewport.chord(look.rows[plane]));
     return { slide: sliding(model, look.rows, plane, furthest), turn: turning(model, look.rows, plane, pivot), pivot };
   }
 
@@ -181,7 +177,7 @@ export class LinesPicture {
     if (!pick) return null;
     const plane = Number(handle ?? line);
     const { slide, turn, pivot } = this.moves(plane);
-    const { locate, scale } = this.window;
+    const { locate, scale } = this.viewport;
     const arm = (position) => plus(locate(position), pivot, -1);
     const end = Number(target.closest("[data-end]")?.dataset.end);
     const move = (position, live) => {

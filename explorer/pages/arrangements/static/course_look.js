@@ -1,6 +1,6 @@
 // What every picture of the course shows alike: which regions are one, and how each is marked.
 import { clamp } from "./dom.js";
-import { disc, INK, label, node } from "./drawing.js";
+import { CHOSEN, disc, INK, label, node } from "./drawing.js";
 
 export const BLUE = "#3f82e0";
 export const GOLD = "#ffc933";
@@ -32,6 +32,8 @@ export function grouped(model, cells, { shown, cutter, selected, hover }) {
     const odd = code.split("m").length % 2;
     let fill = bounded ? [GOLD, odd ? 0.42 : 0.62] : [BLUE, odd ? 0.1 : 0.24];
     if (cutter >= 0) fill = cut ? [model.planes[cutter].colour, code[cutter] === "p" ? 0.45 : 0.22] : ["#8591a3", 0.07];
+    const chosen = selected !== "" && selected.startsWith(code);
+    if (chosen) fill = [CHOSEN, 0.5];
     return {
       code,
       members,
@@ -40,7 +42,7 @@ export function grouped(model, cells, { shown, cutter, selected, hover }) {
       name: whole && members[0].label,
       pick: `cell:${members[0].code}`,
       paint: { fill: fill[0], "fill-opacity": fill[1] },
-      selected: selected !== "" && selected.startsWith(code),
+      selected: chosen,
       hovered: hover.cell !== "" && hover.cell.startsWith(code),
     };
   });

@@ -1,4 +1,4 @@
-// A window on the plane, and the clipping of shapes to it.
+// A viewport on the plane, and the clipping of shapes to it.
 import { plus, times } from "./arrangement_camera.js";
 
 export const inner = (a, b) => a.reduce((sum, entry, k) => sum + entry * b[k], 0);
@@ -29,7 +29,7 @@ export function middle(points) {
   return { centre, room: Math.abs(area) / rim, width: 2 * Math.min(Math.max(...level), -Math.min(...level)) };
 }
 
-export class Window {
+export class Viewport {
   // The shorter side reaches `reach` from the origin.
   constructor({ width, height }, reach) {
     this.scale = Math.min(width, height) / (2 * reach);
@@ -61,7 +61,7 @@ export class Window {
     return sides.reduce((kept, side, k) => trimmed(kept, side, this.half[k >> 1]), points);
   }
 
-  // Returns the ends of the line ax + by = c, `margin` pixels inside the window, or none.
+  // Returns the ends of the line ax + by = c, `margin` pixels inside the viewport, or none.
   chord([a, b, c], margin = 0) {
     const length = Math.hypot(a, b);
     const [foot, along] = [times([a, b], c / length ** 2), [-b / length, a / length]];

@@ -2,65 +2,60 @@
 import { plus } from "./arrangement_camera.js";
 import { BLUE, isStressed } from "./course_look.js";
 import { symbols } from "./course_parts.js";
-import { inner, trimmed, Window } from "./course_plane.js";
+import { Picture } from "./course_picture.js";
+import { inner, trimmed, Viewport } from "./course_plane.js";
 import { clamp } from "./dom.js";
 import { draggable } from "./dragging.js";
-import { ARROWS, CHOSEN, disc, Drawing, INK, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
+import { ARROWS, CHOSEN, disc, INK, label, node, overlay, polygon, polyline, stroke } from "./drawing.js";
 
 // Points keep to a grid, on which three can be put exactly in a row.
 const GRID = 0.5;
 const SIDES = { p: BLUE, m: "#e69f00" };
 
-const windowFor = (model, frame) =>
-  new Window(frame, Math.max(model.reach, ...model.rows.flat().map((entry) => 1.1 * Math.abs(entry))));
+const viewportFor = (model, frame) =>
+  new Viewport(frame, Math.max(model.reach, ...model.rows.flat().map((entry) => 1.1 * Math.abs(entry))));
 
 // Returns the two sides and the line of the classifier at a cell's centre, if there is such a cell.
-function classifier({ sphere }, code, window, text) {
+function classifier({ sphere }, code, viewport, text) {
   const [a, b, c] = sphere.cells.find((cell) => cell.code === code)?.centre ?? [];
   if (c === undefined) return [];
   const offset = -c * sphere.depth;
   const side = (sign, fill) =>
     node("path", {
-      d: polygon(trimmed(window.corners, [-sign * a, -sign * b], -sign * offset).map(window.project)),
+      d: polygon(trimmed(viewport.corners, [-sign * a, -sign * b], -sign * offset).map(viewport.project)),
       fill,
       "fill-opacity": 0.2,
     });
-  const line = stroke(polyline(window.chord([a, b, offset]).map(window.project)), text, window.scale > 12 ? 3 : 1.5, {
+  const line = stroke(polyline(viewport.chord([a, b, offset]).map(viewport.project)), text, viewport.scale > 12 ? 3 : 1.5, {
     class: "separator",
   });
   return [side(1, SIDES.p), side(-1, SIDES.m), line];
 }
 
 export function labellingSketch(model, code, frame) {
-  const window = windowFor(model, frame);
+  const viewport = viewportFor(model, frame);
   const marks = model.rows.map((point, k) =>
-    disc(window.project(point), 4, code[k] === "p" ? SIDES.p : frame.paper, { stroke: SIDES[code[k]], "stroke-width": 2 }),
+    disc(viewport.project(point), 4, code[k] === "p" ? SIDES.p : frame.paper, { stroke: SIDES[code[k]], "stroke-width": 2 }),
   );
-  return [...classifier(model, code, window, frame.text), ...marks];
+  return [...classifier(model, code, viewport, frame.text), ...marks];
 }
 
-export class PointsPicture {
+export class PointsPicture extends Picture {
   constructor(actions) {
-    this.actions = actions;
-    this.drawing = new Drawing("points", () => this.model && this.draw());
+    super("points", actions);
     this.drawing.watch({ preview: () => {}, choose: (pick) => pick && this.flip(Number(pick)) });
     draggable(this.drawing.svg, (position, target) => this.grab(position, target));
     this.drawing.svg.onkeydown = (event) => this.key(event);
   }
 
-  show(model, look) {
-    Object.assign(this, { model, look });
-    this.draw();
-  }
-
   draw() {
     const { model, look } = this;
     this.drawing.paint("The points, and the line of the selected cell.", (frame) => {
-      this.window = windowFor(model, frame);
+      this.viewport = viewportFor(model, frame);
       const rows = (look.rows.length === model.rows.length ? look.rows : model.rows).slice(0, look.shown);
       const ties = look.code in model.missing ? this.ties(rows) : [];
       return [
-        overlay(classifier(model, look.code, this.window, frame.text), ties),
+        overlay(classifier(model, look.code, this.viewport, frame.text), ties),
         node(
           "g",
           {},
@@ -74,13 +69,13 @@ export class PointsPicture {
   ties(rows) {
     const { code } = this.look;
     const pairs = rows.flatMap((_, i) => rows.slice(0, i).flatMap((_, j) => (code[i] === code[j] ? [[i, j]] : [])));
-    const path = (ends) => polyline(ends.map((k) => this.window.project(rows[k])));
+    const path = (ends) => polyline(ends.map((k) => this.viewport.project(rows[k])));
     return pairs.map((ends) => stroke(path(ends), SIDES[code[ends[0]]], 3, { "stroke-dasharray": "7 7" }));
   }
 
   point(point, k, { paper }) {
     const { model, look } = this;
-    const [at, sign] = [this.window.project(point), look.code[k]];
+    const [at, sign] = [this.viewport.project(point), look.code[k]];
     const tag = plus(at, [16, -16]);
     const roles = {
       role: "button",
@@ -116,7 +111,7 @@ export class PointsPicture {
   grab(start, target) {
     const { handle } = target.closest("[data-handle]")?.dataset ?? {};
     if (!handle) return null;
-    const { locate } = this.window;
+    const { locate } = this.viewport;
     const grip = plus(this.look.rows[handle], locate(start), -1);
     return {
       move: (position, live) => this.place(Number(handle), plus(locate(position), grip), live),

@@ -1,13 +1,13 @@
 // The picture of lines, laid on the top of the sphere, with rays from its centre through what is marked.
 import { times } from "./arrangement_camera.js";
 import { isStressed } from "./course_look.js";
-import { Window } from "./course_plane.js";
+import { Viewport } from "./course_plane.js";
 import { CHOSEN, disc, node, polygon, polyline, stroke } from "./drawing.js";
 
 // `marked` are the groups of cells that are selected or under the pointer.
 export function slice(model, look, marked, project, { text }) {
   const { flat } = look;
-  const sheet = new Window({ width: 1, height: 1 }, model.reach);
+  const sheet = new Viewport({ width: 1, height: 1 }, model.reach);
   const lift = (point) => project([...times(point, 1 / model.sphere.depth), 1]);
   const centre = project([0, 0, 0]);
   const chords = model.rows.map((row) => sheet.chord(row).map(lift));

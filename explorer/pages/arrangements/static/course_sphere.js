@@ -3,7 +3,7 @@ import { cross, dot, plus, times, unit } from "./arrangement_camera.js";
 import { badge, flatOf, grouped, isStressed, pieceNumber } from "./course_look.js";
 import { symbols } from "./course_parts.js";
 import { slice } from "./course_slice.js";
-import { TurningPicture } from "./course_turning.js";
+import { TurningPicture } from "./course_picture.js";
 import { CHOSEN, disc, label, node, overlay, pair, polygon, polyline, stroke } from "./drawing.js";
 
 const STEP = Math.PI / 45;
@@ -108,7 +108,7 @@ export class SpherePicture extends TurningPicture {
         ),
         overlay(
           node("path", { d: this.outline, fill: "url(#course-shade)", stroke: "#8591a3" }),
-          marked.map(({ d, selected }) => node("path", { d, fill: CHOSEN, "fill-opacity": selected ? 0.55 : 0.2 })),
+          marked.map(({ d }) => node("path", { d, fill: CHOSEN, "fill-opacity": 0.15 })),
           isSlice && stroke(this.front(circle(UP), false), frame.text, 1.2, { "stroke-dasharray": "5 5", opacity: 0.7 }),
         ),
         node(

@@ -1,11 +1,22 @@
-// What the two pictures in space share: a camera, its gestures, and the projection.
+// What the course's pictures share. Those in space also have a camera, with its gestures.
 import { Camera, dot, listen } from "./arrangement_camera.js";
 import { Drawing } from "./drawing.js";
 
-export class TurningPicture {
+export class Picture {
   constructor(name, actions) {
     this.actions = actions;
     this.drawing = new Drawing(name, () => this.model && this.draw());
+  }
+
+  show(model, look) {
+    Object.assign(this, { model, look });
+    this.draw();
+  }
+}
+
+export class TurningPicture extends Picture {
+  constructor(name, actions) {
+    super(name, actions);
     this.camera = new Camera(() => this.drawSoon());
     const { svg } = this.drawing;
     svg.tabIndex = 0;
