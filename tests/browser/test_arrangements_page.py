@@ -106,7 +106,7 @@ def test_lines_snap_and_share_their_selection_with_the_poset_and_the_sphere(visi
     expect(page.locator(".card")).to_contain_text("14 cells")
     click_inside(page, page.locator(".sphere [data-pick='cell:pppm']"))
     expect_chosen(page, "cell", "pppm")
-    expect(page.locator(".lines path[fill='#2f6bff'][fill-opacity='0.5']")).to_have_count(1)
+    expect(page.locator(".lines path[fill='#2f6bff'][fill-opacity='0.62']")).to_have_count(1)
 
     press(page, "Delete")
     press(page, "Delete line 2")

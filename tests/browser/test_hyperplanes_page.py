@@ -231,3 +231,12 @@ def test_the_poset_unfolds_and_a_plane_is_dragged_by_its_number(visit):
     right, up = (row / np.linalg.norm(row) for row in camera[:2, :3])
     spoke = (x + 25 - middle[0]) * right - (y + 50 - middle[1]) * up
     assert abs(moved[1] @ spoke) < 0.04 * np.linalg.norm(moved[1]) * np.linalg.norm(spoke)
+
+    # The editor draws the arrow of the plane that was moved last, and its tip follows the pointer.
+    press(page, "Edit planes")
+    before = moved[1] / np.linalg.norm(moved[1])
+    drag(page, in_front(page, [1.3 * before])[0], (-30, 0))
+    settle(page)
+    after = settings.decode(parse_qs(urlsplit(page.url).query)["planes"][0])[1]
+    shift = after / np.linalg.norm(after) - before
+    assert (shift @ right, shift @ up) == pytest.approx((-0.11, 0), abs=0.03)

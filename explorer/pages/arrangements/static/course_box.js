@@ -16,8 +16,10 @@ const MOST_NUMBERED_PIECES = 16;
 const HELP = "The arrow keys slide it.";
 
 const channels = (hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
+// Faces fade towards a cool grey, so that no plane's colour can pass for the bounded regions' gold.
+const PALE = channels("#d3dff5");
 const lit = (colour, paleness, light) =>
-  `rgb(${channels(colour).map((value) => Math.round((value + paleness * (255 - value)) * light))})`;
+  `rgb(${channels(colour).map((value, k) => Math.round((value + paleness * (PALE[k] - value)) * light))})`;
 
 export class BoxPicture extends TurningPicture {
   constructor(actions) {
@@ -107,7 +109,7 @@ export class BoxPicture extends TurningPicture {
     const { right, up } = this.camera.axes;
     const lamp = plus(plus(times(this.toward, 0.65), up, 0.65), right, -0.4);
     const faces = [...facing].map(([wall, normal]) => {
-      let [colour, paleness] = wall < 0 ? [BLUE, 0.62] : [model.planes[wall].colour, 0.55];
+      let [colour, paleness] = wall < 0 ? [BLUE, 0.62] : [model.planes[wall].colour, 0.6];
       if (solid.bounded || solid.selected) [colour, paleness] = [solid.selected ? CHOSEN : GOLD, solid.selected ? 0.2 : 0];
       else if (look.cutter >= 0 && wall !== look.cutter) [colour, paleness] = [solid.paint.fill, 0.65];
       return node("path", { d: path(wall), fill: lit(colour, paleness, 0.84 + 0.16 * dot(normal, lamp)) });

@@ -33,7 +33,7 @@ export function grouped(model, cells, { shown, cutter, selected, hover }) {
     let fill = bounded ? [GOLD, odd ? 0.42 : 0.62] : [BLUE, odd ? 0.1 : 0.24];
     if (cutter >= 0) fill = cut ? [model.planes[cutter].colour, code[cutter] === "p" ? 0.45 : 0.22] : ["#8591a3", 0.07];
     const chosen = selected !== "" && selected.startsWith(code);
-    if (chosen) fill = [CHOSEN, 0.5];
+    if (chosen) fill = [CHOSEN, 0.62];
     return {
       code,
       members,

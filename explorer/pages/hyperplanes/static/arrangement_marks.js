@@ -95,7 +95,8 @@ function markPlanes(pen, solids, reach, shows) {
         pen.handle("tip", [index], { x, y });
       }
       if (look.layers.has("labels") && (shows(tip) || !look.layers.has("cells"))) {
-        pen.label(tip, `w${subscript(index + 1)}`, { ...badge, shifts: AROUND });
+        const named = pen.label(tip, `w${subscript(index + 1)}`, { ...badge, shifts: AROUND });
+        if (named && look.movable) pen.handle("tip", [index]);
       }
     }
     if (flag || !look.layers.has("planes") || !look.layers.has("labels")) return;
