@@ -58,7 +58,7 @@ export async function html(data, element) {
 <meta name="generator" content="L1-TUCKER2 Explorer, arrangement page, version 1">
 <title>Hyperplanes · L1-TUCKER2 Explorer</title>
 <style>${styles.join("\n")}
-:root { ${theme} --st-font: system-ui, sans-serif; --above: 90px; font: 15px var(--st-font); }
+:root { ${theme} color-scheme: ${getComputedStyle(element).colorScheme}; --st-font: system-ui, sans-serif; --above: 90px; font: 15px var(--st-font); }
 * { box-sizing: border-box; }
 body { margin: 1rem auto; padding: 0 1rem; max-width: 1400px; color: var(--st-text-color); background: var(--st-background-color); }
 h1 { font-size: 1.3rem; }
