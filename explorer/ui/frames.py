@@ -9,6 +9,10 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.ui.settings import Number
+
+FRAME = Number("frame", "Frame", "The frame on view; 0 lets the page choose.", 0, 0, 1_000_000, 1)
+
 # More bytes than this in one message would make every run of the page feel slow.
 _MESSAGE_BYTES = 3_000_000
 
@@ -28,13 +32,16 @@ class Scale:
 
     low: float
     high: float
-    palette: Literal["grey", "diverging", "heat"] = "grey"
+    palette: Literal["grey", "diverging", "heat", "mask"] = "grey"
     label: str = "value"
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One picture in the viewer. With `wipe_from`, a handle wipes from those frames to these."""
+    """One picture in the viewer. With `wipe_from`, a handle wipes from those frames to these.
+
+    A `badge` stands under the `note`, and stays while the pointer reads values.
+    """
 
     title: str
     frames: Stack
@@ -43,6 +50,39 @@ class Panel:
     colour: str | None = None
     wipe_from: Stack | None = None
     wipe_labels: tuple[str, str] = ("before", "after")
+    badge: str = ""
+
+
+def viewer_data(
+    panels: Sequence[Panel],
+    asked: int = 0,
+    *,
+    names: Sequence[str] = (),
+    marked: Sequence[int] = (),
+    marked_label: str = "corrupted",
+    opening_frame: int = 0,
+    columns: int = 5,
+    max_height: int = 420,
+) -> dict[str, Any]:
+    """Return what the viewer needs for panels of equally many, equally sized frames, grey or RGB.
+
+    `asked` is the value of `FRAME`. `marked` and `opening_frame` count from 0. `columns` is the
+    most panels in a row, and `max_height` the most CSS pixels that a picture takes.
+    """
+    count, rows, cols = panels[0].frames.shape[:3]
+    frame = min(asked, count) - 1 if asked else opening_frame
+    window = frame_window(panels, frame)
+    return {
+        "panels": [encode_panel(panel, window) for panel in panels],
+        "shape": [count, rows, cols],
+        "window": [window.start, window.stop],
+        "frame": frame,
+        "names": list(names[window.start : window.stop]),
+        "marked": [int(index) for index in marked],
+        "markedLabel": marked_label,
+        "columns": columns,
+        "maxHeight": max_height,
+    }
 
 
 def frame_window(panels: Sequence[Panel], frame: int) -> range:
@@ -64,6 +104,7 @@ def encode_panel(panel: Panel, window: range) -> dict[str, Any]:
     return {
         "title": panel.title,
         "note": panel.note,
+        "badge": panel.badge,
         "colour": panel.colour,
         "scale": asdict(panel.scale),
         "channels": 3 if len(panel.frames.shape) == 4 else 1,

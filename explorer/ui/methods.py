@@ -13,8 +13,9 @@ Result = solver.TuckerResult | solver.PcaResult
 
 # The one method that is not the paper's. Pages set it apart.
 ROBUST = "robust_tucker2"
-# L1-PCA is a second hard search, and not the one that the visitor came to watch.
-_L1_PCA_SHARE = 0.2
+BEYOND = "beyond the paper"
+# The share of the time limit for a method that the visitor did not come to watch.
+SIDE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,7 @@ METHODS = {
         "L1-PCA",
         "The L1 objective, with each frame as one long vector.",
         Look("#56b4e9", "star", "solid"),
-        lambda task: solver.l1_pca(
-            task.stack, "auto", task.time_limit * _L1_PCA_SHARE, task.progress
-        ),
+        lambda task: solver.l1_pca(task.stack, "auto", task.time_limit * SIDE_SHARE, task.progress),
         ranks="one",
         first_look_seconds=0.05,
     ),

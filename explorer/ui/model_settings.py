@@ -69,3 +69,12 @@ def draw_settings(model: solver.Model, seed: int) -> dict[Setting[Any], Any]:
     """Return the settings that make Compare show `model.draw(seed)`."""
     values = {setting: getattr(model, name) for name, setting in MODEL_SETTINGS.items()}
     return values | {SEED: seed}
+
+
+def fitted_model(fields: dict[str, Any]) -> solver.Model:
+    """Return the model with these fields, and no more outliers than its stack has room for."""
+    room = {
+        "corrupted_frames": fields["frames"],
+        "corrupted_entries": fields["rows"] * fields["cols"],
+    }
+    return solver.Model(**fields | {name: min(fields[name], most) for name, most in room.items()})

@@ -2,6 +2,7 @@ import numpy as np
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+import solver
 from explorer.stacks import write_stack
 from tests.browser.driving import PHONE, settle
 
@@ -10,8 +11,9 @@ PICTURES = "() => [...document.querySelectorAll('.frames canvas')].map((c) => c.
 
 def test_it_opens_finished_and_its_link_restores_it(visit, app_url):
     page = visit()
-    expect(page.locator(".frames figure")).to_have_count(9)
-    expect(page.locator(".ranking tr").nth(1)).to_contain_text("L1-TUCKER2 proved")
+    expect(page.locator(".frames figure")).to_have_count(11)
+    expect(page.locator(".ranking tr").nth(1)).to_contain_text("Robust fit local, beyond the paper")
+    expect(page.locator(".ranking tr").nth(2)).to_contain_text("L1-TUCKER2 proved")
     opening = page.evaluate(PICTURES)
 
     page.get_by_role("button", name="Draw again").click()
@@ -42,7 +44,7 @@ def test_zoom_is_shared_and_survives_a_setting(visit):
 def test_a_long_search_shows_progress_and_stops(visit):
     page = visit("/?frames=150&signal=0&time_limit=120", wait=False, viewport=PHONE)
     expect(page.get_by_text("best answer so far is within")).to_be_visible()
-    expect(page.locator(".frames figure")).to_have_count(9)
+    expect(page.locator(".frames figure")).to_have_count(11)
     page.get_by_role("button", name="Stop").click()
     settle(page)
     expect(page.get_by_text("Stopped after").first).to_be_visible()
@@ -54,11 +56,18 @@ def test_an_upload_is_decomposed_downloaded_and_seen_by_nobody_else(visit, tmp_p
     page = visit("/?data=upload")
     page.locator("input[type=file]").set_input_files(tmp_path / "mine.tif")
     expect(page.get_by_text("no errors are scored")).to_be_visible()
+    settle(page)
+    assert "rank=4" in page.url and "level=1" in page.url
+    expect(page.locator(".st-key-ranks .scatterlayer .trace")).to_have_count(6)
+    page.get_by_role("button", name="Rank 1, with a proof").click()
+    settle(page)
+    expect(page.get_by_text("Proved optimal")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Factors and reconstructions").click()
     saved = np.load(download.value.path())
     assert np.array_equal(saved["observed"], frames)
-    assert np.isclose(saved["objective"], np.linalg.norm(frames.sum(axis=0), 2))
+    levelled = frames - np.median(frames, axis=(1, 2), keepdims=True)
+    assert np.isclose(saved["objective"], solver.exact(levelled).objective)
     assert "mine.tif" not in visit("/?data=upload").inner_text("body")
 
 

@@ -83,7 +83,8 @@ def test_the_whole_lesson_on_a_phone(visit):
         touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     page.wait_for_url(re.compile("outlier="))
     assert place(page)[1] > 8
-    for number, part in enumerate((".frames", ".signs", ".landscape", ".arrangement", ".chart"), 2):
+    parts = ".frames", ".signs", ".landscape", ".arrangement", ".chart", ".frames"
+    for number, part in enumerate(parts, 2):
         page.get_by_role("button", name="Next step").click()
         page.wait_for_url(re.compile(f"step={number}"))
         expect(page.locator(part).first).to_be_visible()

@@ -58,7 +58,7 @@ def test_a_run_grows_and_stop_keeps_what_is_done(visit):
         page.get_by_role("button", name="Means (CSV)").click()
     with download.value.path().open() as file:
         rows = list(csv.DictReader(file))
-    assert len(rows) == 21
+    assert len(rows) == 24
     count = int(rows[0]["draws"])
     assert 10 <= count < 2000
     stored = stored_study().levels[0].errors[rows[0]["method"]]
@@ -70,4 +70,4 @@ def test_the_page_fits_a_phone(visit):
     page = visit("/study", viewport=PHONE)
     main = page.get_by_test_id("stMain")
     assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
-    assert page.locator(".st-key-study-errors .legendtext").count() == 7
+    assert page.locator(".st-key-study-errors .legendtext").count() == 8

@@ -5,9 +5,10 @@ import numpy as np
 from explorer.pages.hyperplanes.figures.counting import counting_figure
 from explorer.pages.learn.model.counting import Visits
 from explorer.pages.learn.model.pattern import Split
+from explorer.pages.learn.model.proof import Contest
 from explorer.pages.learn.model.settings import FRAMES
 from explorer.ui.frames import Panel, Scale
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import BEYOND, METHODS, ROBUST
 from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
 
@@ -74,3 +75,24 @@ def work_figure(side: int, frames: int, visits: Visits) -> Figure:
     chart["data"] = [everything, cells, measured]
     chart["layout"]["shapes"] = [rule | {"line": {"color": MUTED, "dash": "dot", "width": 1.5}}]
     return chart
+
+
+def proof_panels(found: Contest) -> list[Panel]:
+    """Return the clean and observed frames, and what each method rebuilds from the observed."""
+    reach = 1.25 * float(np.abs(found.draw.clean[found.frame]).max())
+    scale = Scale(-reach, reach, "diverging", "pixel")
+    return [
+        Panel("Clean", found.draw.clean, scale, "the truth"),
+        Panel("Observed", found.draw.observed, scale, "the input"),
+        *(
+            Panel(
+                METHODS[name].label,
+                rebuilt,
+                scale,
+                f"error {found.errors[name]:,.0f}",
+                METHODS[name].look.colour,
+                badge=BEYOND if name == ROBUST else "proved",
+            )
+            for name, rebuilt in found.rebuilt.items()
+        ),
+    ]

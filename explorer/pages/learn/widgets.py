@@ -10,13 +10,14 @@ from explorer.pages.hyperplanes.model import settings as hyperplanes
 from explorer.pages.hyperplanes.model.presets import PRESETS
 from explorer.pages.hyperplanes.model.wording import headline
 from explorer.pages.hyperplanes.widgets.viewer import arrangement_view
-from explorer.pages.learn.figures import pattern_panels, weights_figure, work_figure
-from explorer.pages.learn.model import counting, landscape, outlier, pattern, settings, signs
+from explorer.pages.learn.figures import pattern_panels, proof_panels, weights_figure, work_figure
+from explorer.pages.learn.model import counting, landscape, outlier, pattern, proof, settings, signs
 from explorer.ui import controls
 from explorer.ui.chart import chart
 from explorer.ui.component import mount
 from explorer.ui.controls import set_value, value
-from explorer.ui.frame_viewer import FRAME, frame_viewer
+from explorer.ui.frame_viewer import frame_viewer
+from explorer.ui.frames import FRAME
 from explorer.ui.pages import link, takeaway
 from explorer.ui.running import ensure_job, watch
 from explorer.ui.settings import Number, Setting
@@ -121,4 +122,13 @@ def _counting() -> None:
         draw(visits, "learn-work")
 
 
-FIGURES = (_outlier, _pattern, _signs, _landscape, _cells, _counting)
+def _proof() -> None:
+    found = proof.contest(int(value(settings.STRENGTH)))
+    takeaway(proof.sentence(found))
+    controls.segments(settings.STRENGTH)
+    frame_viewer(
+        proof_panels(found), key="learn-proof", marked=found.corrupted, opening_frame=found.frame
+    )
+
+
+FIGURES = (_outlier, _pattern, _signs, _landscape, _cells, _counting, _proof)

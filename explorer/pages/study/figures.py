@@ -7,7 +7,7 @@ import numpy as np
 from explorer.pages.study.model import findings
 from explorer.pages.study.model.plan import Plan
 from explorer.pages.study.model.wording import number
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import BEYOND, METHODS, ROBUST
 from explorer.ui.style import MUTED, OUTLIER, TEXT, Figure, axis, figure, translucent
 from solver.study import Study
 
@@ -15,6 +15,7 @@ Trace = dict[str, Any]
 
 # With no noise an error can be 0, which a log axis cannot show.
 _FLOOR = 1e-6
+_WIDTHS = {"exact": 4, ROBUST: 3}
 
 
 def error_figure(plan: Plan, study: Study, *, log: bool) -> Figure:
@@ -70,7 +71,7 @@ def _curve(plan: Plan, study: Study, name: str, drawn: list[int]) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines+markers",
-        "name": label,
+        "name": f"{label} ({BEYOND})" if name == ROBUST else label,
         "legendgroup": name,
         "legendrank": study.methods.index(name),
         "x": [plan.values[index] for index in drawn],
@@ -78,7 +79,7 @@ def _curve(plan: Plan, study: Study, name: str, drawn: list[int]) -> Trace:
         "customdata": [[index, name] for index in drawn],
         "text": [_reading(plan, study, name, index) for index in drawn],
         "hovertemplate": f"<b>{label}</b> at %{{text}}<br>Click to open such a draw<extra></extra>",
-        "line": {"color": look.colour, "dash": look.dash, "width": 4 if name == "exact" else 2},
+        "line": {"color": look.colour, "dash": look.dash, "width": _WIDTHS.get(name, 2)},
         "marker": {"symbol": look.marker, "size": 11 if name == "exact" else 9},
     }
 

@@ -16,7 +16,8 @@ export class FramePanel {
     this.canvas = make("canvas", { role: "img" });
     this.stage = make("div", { className: "stage" }, this.canvas);
     [this.title, this.note] = [make("b"), make("small")];
-    this.element = make("figure", {}, this.title, this.stage, this.note);
+    this.badge = make("span", { className: "badge" });
+    this.element = make("figure", {}, this.title, this.stage, this.note, this.badge);
     if (wipes) this.addWipe();
   }
 
@@ -29,6 +30,7 @@ export class FramePanel {
     this.canvas.ariaLabel = this.title.title = this.title.textContent = panel.title;
     if (panel.colour) this.title.prepend(make("span", { className: "chip", style: `background:${panel.colour}` }));
     this.note.textContent = panel.note;
+    Object.assign(this.badge, { textContent: panel.badge, hidden: !panel.badge });
     this.wipeLabels?.forEach((label, side) => (label.textContent = panel.wipeLabels[side]));
   }
 

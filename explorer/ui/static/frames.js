@@ -65,7 +65,7 @@ export default class FrameViewer {
 
   buildFooter() {
     this.caption = make("span", { className: "caption" });
-    const scales = new Map(this.data.panels.map(({ scale }) => [JSON.stringify(scale), scale]));
+    const scales = new Map(this.data.panels.filter(({ scale }) => scale.palette !== "mask").map(({ scale }) => [JSON.stringify(scale), scale]));
     const key = this.marked.size ? [make("span", { className: "key" }, this.data.markedLabel)] : [];
     this.footer.replaceChildren(this.caption, ...key, ...[...scales.values()].map(legend));
   }

@@ -5,6 +5,7 @@ const STOPS = {
   grey: ["#000000", "#ffffff"],
   diverging: ["#12396e", "#3f8fcb", "#f6f6f4", "#e2803a", "#7d2a06"],
   heat: ["#0b0714", "#56157b", "#bc3754", "#f98c0a", "#fcf6b0"],
+  mask: ["#141821", "#ff7aa8"],
 };
 
 const tables = {};

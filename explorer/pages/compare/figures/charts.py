@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 import solver
-from explorer.pages.compare.model.running import Comparison
-from explorer.ui.methods import METHODS
+from explorer.pages.compare.model.comparison import Comparison
+from explorer.ui.methods import METHODS, ROBUST
 from explorer.ui.style import (
     MINUS,
     OUTLIER,
@@ -23,10 +23,11 @@ _MOST_MARKERS = 40
 
 
 def factor_figure(comparison: Comparison, side: Literal["left", "right"]) -> Figure:
-    """Draw u or v from L1-TUCKER2 and from HOOI, over the true one where there is one."""
+    """Draw u or v from L1-TUCKER2, HOOI and the robust fit, over the true one if it is known."""
     vectors = {
         name: getattr(comparison.results[name], side)[:, 0]
-        for name in (comparison.main_name, "hooi")
+        for name in (comparison.main_name, "hooi", ROBUST)
+        if name in comparison.answers
     }
     reference = vectors[comparison.main_name]
     positions = np.arange(1, len(reference) + 1)
@@ -67,22 +68,26 @@ def factor_figure(comparison: Comparison, side: Literal["left", "right"]) -> Fig
     )
 
 
-def scores_figure(scores: Any, corrupted: Sequence[int] = ()) -> Figure:
-    """Draw each frame's score uᵀXᵢv, coloured and labelled by its sign."""
-    frames = np.arange(1, len(scores) + 1)
+def scores_figure(comparison: Comparison) -> Figure:
+    """Draw each frame's score uᵀXᵢv, coloured and labelled by its sign. Channels stand together."""
+    scores, corrupted = comparison.scores, comparison.sample.corrupted
+    channels = comparison.problem.centred.channels
+    frames, width = np.arange(1, len(scores) // channels + 1), 0.8 / channels
+    places = np.add.outer(frames, width * (np.arange(channels) - channels // 2)).ravel()
     traces: list[dict[str, Any]] = [
         {
             "type": "bar",
             "name": f"sign {symbol}1",
-            "x": frames[chosen],
+            "x": places[chosen],
+            "customdata": frames.repeat(channels)[chosen].tolist(),
             "y": scores[chosen],
-            "width": 0.8,
+            "width": width,
             "marker": {"color": colour, "line": {"width": 0}},
             "texttemplate": f"<b>{symbol}</b>" if len(scores) <= _MOST_MARKERS else "",
             "textposition": "outside",
             "textfont": {"size": 17},
             "cliponaxis": False,
-            "hovertemplate": f"Frame %{{x}}: score %{{y:.4g}}, sign {symbol}1<extra></extra>",
+            "hovertemplate": f"Frame %{{customdata}}: %{{y:.4g}}, sign {symbol}1<extra></extra>",
         }
         for symbol, colour, chosen in (("+", PLUS, scores >= 0), ("−", MINUS, scores < 0))
     ]
@@ -98,7 +103,7 @@ def scores_figure(scores: Any, corrupted: Sequence[int] = ()) -> Figure:
                 "hoverinfo": "skip",
             }
         )
-    ticks = {"dtick": 1} if len(scores) <= 20 else {}
+    ticks = {"dtick": 1} if len(frames) <= 20 else {}
     return figure(
         traces,
         height=270,

@@ -1,18 +1,20 @@
 """The Compare page's frames, side by side."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from explorer.pages.compare.model.running import Comparison
-from explorer.pages.compare.model.sources import Floats, LazyFrames, Sample
+from explorer.pages.compare.model.centring import Floats
+from explorer.pages.compare.model.comparison import Comparison
+from explorer.pages.compare.model.sources import Faces, LazyFrames, Sample
 from explorer.pages.compare.model.wording import number
 from explorer.ui.frames import Panel, Scale
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import BEYOND, METHODS, ROBUST
 
 
 def method_panels(comparison: Comparison, view: str) -> list[Panel]:
-    """Return the clean and observed frames, then each method's `view`."""
+    """Return the clean and observed frames, each method's `view`, and the map of outliers."""
     sample = comparison.sample
     scale = _scale(sample)
     panels = [Panel("Observed", sample.observed, scale, "the input")]
@@ -22,37 +24,63 @@ def method_panels(comparison: Comparison, view: str) -> list[Panel]:
     if view != "reconstruction":
         reach = (scale.high - scale.low) / 2
         label = "observed − rebuilt" if against is sample.observed else "clean − rebuilt"
-        scale = Scale(-reach, reach, "diverging", label)
+        # Colour goes to the screen channel by channel, so there zero is mid-grey.
+        scale = Scale(-reach, reach, "grey" if against.ndim == 4 else "diverging", label)
 
     def frames(name: str, span: slice) -> Floats:
         rebuilt = comparison.reconstruction(name, span)
         return rebuilt if view == "reconstruction" else against[span] - rebuilt
 
-    for name, result in comparison.results.items():
+    for name, losses in comparison.losses.items():
         note = (
-            f"L1 objective {number(result.objective)}"
-            if comparison.errors is None
-            else f"error {number(comparison.errors[name])}"
+            f"misses by {number(losses.mean())}"
+            if sample.clean is None
+            else f"error {number(losses.sum())}"
         )
-        lazy = LazyFrames(sample.observed.shape, partial(frames, name))
-        panels.append(Panel(METHODS[name].label, lazy, scale, note, METHODS[name].look.colour))
+        lazy, method = LazyFrames(sample.observed.shape, partial(frames, name)), METHODS[name]
+        badge = BEYOND * (name == ROBUST)
+        panels.append(Panel(method.label, lazy, scale, note, method.look.colour, badge=badge))
+    if (outliers := comparison.outliers) is not None:
+        note, colour = f"{100 * outliers.mean():.2g}% of all pixels", METHODS[ROBUST].look.colour
+        panels.append(Panel("Its outliers", outliers, Scale(0, 1, "mask"), note, colour))
     return panels
 
 
-def opening_frame(sample: Sample) -> int:
-    """Return a frame with a strong signal: a corrupted one, if any of those has."""
-    if sample.is_images or sample.clean is None:
-        return 0
-    strengths = np.abs(sample.clean).max(axis=(1, 2))
+def viewer_options(comparison: Comparison) -> dict[str, Any]:
+    """Return the frames to mark, and the one to open on."""
+    sample = comparison.sample
+    if sample.clean is None:
+        marked, label = sorted(comparison.worst_frames()), "fits worst"
+        opening = int(np.argmax(comparison.misfits))
+    else:
+        marked, opening = list(sample.corrupted), _telling_frame(sample, sample.clean)
+        label = "not a face" if isinstance(comparison.recipe.source, Faces) else "corrupted"
+    return {
+        "names": sample.names,
+        "marked": marked,
+        "marked_label": label,
+        "opening_frame": opening,
+        "columns": 6 if comparison.recipe.rank == 1 else 5,
+    }
+
+
+def _telling_frame(sample: Sample, clean: Floats) -> int:
+    """In images, the most damaged frame that has a truth. Else one with a strong signal."""
+    if sample.is_images:
+        damage = np.square(sample.observed - clean).reshape(len(clean), -1).sum(axis=1)
+        if len(sample.strays) < len(sample.corrupted):
+            damage[list(sample.strays)] = 0
+        return int(np.argmax(damage))
+    strengths = np.abs(clean).max(axis=(1, 2))
     strengths[list(sample.corrupted)] *= 1.6
     return int(np.argmax(strengths))
 
 
 def _scale(sample: Sample) -> Scale:
     if sample.is_images:
-        # A few hot pixels must not turn the picture black.
-        some = sample.observed.ravel()[:: 1 + 2 * (sample.observed.size // 200_000)]
-        low, high = np.percentile(some, (0.2, 99.8))
+        # Hot pixels must not turn the picture black.
+        frames = sample.observed if sample.clean is None else sample.clean
+        low, high = np.percentile(frames.ravel()[:: 1 + 6 * (frames.size // 600_000)], (0.2, 99.8))
         if low == high:
             low, high = sample.observed.min(), sample.observed.max()
         return Scale(float(low), float(high))

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+import solver
+from explorer.pages.compare.model import centring
+from explorer.pages.compare.model.comparison import Comparison
 from explorer.pages.compare.model.result_file import result_bytes, result_entries
-from explorer.pages.compare.model.running import Comparison
-from explorer.pages.compare.model.sources import Recipe
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import METHODS, ROBUST
 from explorer.ui.text import csv_bytes
 
 _MOST_FLOAT64_ENTRIES = 1_000_000
@@ -16,11 +17,11 @@ _MOST_FLOAT64_ENTRIES = 1_000_000
 def arrays_file(comparison: Comparison) -> bytes:
     sample = comparison.sample
     dtype = np.float64 if sample.observed.size <= _MOST_FLOAT64_ENTRIES else np.float32
-    extra: dict[str, Any] = {"observed": sample.observed}
+    extra: dict[str, Any] = {"observed": sample.observed, **comparison.problem.centred.subtracted}
     if sample.clean is not None:
         extra["clean"] = sample.clean
-    if comparison.recipe.subtract_mean:
-        extra["mean"] = comparison.mean
+    if (robust := comparison.answers.get(ROBUST)) is not None:
+        extra[f"{ROBUST}_cores"] = robust.cores
     for name, result in comparison.results.items():
         prefix = "" if name == comparison.main_name else f"{name}_"
         extra[f"{prefix}reconstruction"] = comparison.reconstruction(name).astype(dtype)
@@ -47,19 +48,50 @@ def table_file(comparison: Comparison) -> bytes:
     return csv_bytes(header, rows)
 
 
-def python_code(recipe: Recipe) -> str:
-    call = (
-        f"solver.exact(stack, method={recipe.search!r}, time_limit={recipe.time_limit:g})"
-        if recipe.rank == 1
-        else f"solver.l1_tucker2(stack, rank={recipe.rank})"
-    )
-    source = recipe.source.code()
-    lines = [
-        "import solver" + ("" if source.startswith("from") else "\n"),
-        source,
-        *["mean = stack.mean(axis=0)", "stack = stack - mean"] * recipe.subtract_mean,
-        f"result = {call}",
-        "reconstruction = result.reconstruct(stack)" + " + mean" * recipe.subtract_mean,
+def python_code(comparison: Comparison) -> str:
+    """Return a script that repeats L1-TUCKER2's result, and the robust fit's."""
+    recipe, problem = comparison.recipe, comparison.problem
+    chosen = {"subtract_mean": recipe.subtract_mean, "level": recipe.level}
+    options = "".join(f", {name}=True" for name, is_on in chosen.items() if is_on)
+    lines = ["import solver", *recipe.source.code().splitlines()]
+    stack, rebuilt = "frames", "{}"
+    if options or problem.centred.channels > 1:
+        lines += [f"from {centring.__name__} import centre", f"centred = centre(frames{options})"]
+        stack, rebuilt = "centred.stack", "centred.restored({})"
+    lines += [
+        f"stack = {stack}",
+        *_main_call(comparison),
+        "reconstruction = " + rebuilt.format("result.reconstruct(stack)"),
         "print(result.status, result.objective)",
     ]
-    return "\n".join(lines) + "\n"
+    if ROBUST in comparison.answers:
+        if problem.has_gaps:
+            lines += [
+                f"from {centring.__name__} import as_planes",
+                "stack = np.where(as_planes(gaps), np.nan, stack)",
+            ]
+        lines += _local_call("fit", ROBUST, comparison)
+        lines.append("robust_reconstruction = " + rebuilt.format("fit.reconstruct(stack)"))
+    imports = [line for line in lines if line.startswith(("import ", "from "))]
+    body = [line for line in lines if line not in imports]
+    numpy = ["import numpy as np"] * any("np." in line for line in body)
+    return "\n".join([*numpy, *imports, "", *body, ""])
+
+
+def _main_call(comparison: Comparison) -> list[str]:
+    recipe = comparison.recipe
+    if recipe.rank > 1:
+        return _local_call("result", "l1_tucker2", comparison)
+    call = f"solver.exact(stack, method={recipe.search!r}, time_limit={recipe.time_limit:g})"
+    caveat = "# The page's search was cut short. How far this one gets depends on the machine."
+    return [*[caveat] * (comparison.main.status is not solver.Status.OPTIMAL), f"result = {call}"]
+
+
+def _local_call(target: str, method: str, comparison: Comparison) -> list[str]:
+    call = f"{target} = solver.{method}(stack, rank={comparison.recipe.rank}"
+    if (sweeps := comparison.answers[method].sweeps) is None:
+        return [f"{call})"]
+    return [
+        f"sweeps = iter(range({sweeps - 1}))  # Stop where the page did.",
+        f"{call}, progress=lambda _: next(sweeps))",
+    ]

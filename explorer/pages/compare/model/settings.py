@@ -1,33 +1,84 @@
 """The Compare page's settings, beside the generator's in `model_settings`."""
 
+from dataclasses import replace
+from typing import Any
+
 from explorer.pages.compare.model.sources import CHANNELS
 from explorer.pages.compare.model.wording import SEARCH_LABELS
-from explorer.ui.settings import Choice, Number, Switch
+from explorer.ui.settings import Choice, Number, Setting, Switch
 
 DATA = Choice(
     "data",
     "Stack",
-    "A generated stack with a known truth, real faces with a few strays, or your own images.",
+    "A generated stack, real faces, a burst of one photograph, or your own images.",
     "generated",
-    {"generated": "Generated", "faces": "Faces", "upload": "My images"},
+    {"generated": "Generated", "faces": "Faces", "photo": "Photo", "upload": "My images"},
+)
+PHOTO = Choice(
+    "photo",
+    "Photograph",
+    "Six frames of it, from a camera that shakes.",
+    "astronaut",
+    {"astronaut": "Astronaut", "cat": "Cat", "camera": "Cameraman"},
 )
 FACES = Number("faces", "Frames, N", "How many pictures the stack holds.", 20, 2, 100, 1)
 STRAYS = Number(
     "strays", "Non-faces", "How many faces are swapped for pictures of other things.", 3, 0, 30, 1
 )
+OUTLIERS = Choice(
+    "outliers",
+    "Add outliers",
+    "The pictures as they were are then the truth, so each method's error can be scored.",
+    "none",
+    {
+        "none": "None",
+        "spikes": "Spikes",
+        "specks": "Salt and pepper",
+        "block": "A block of static",
+        "strays": "Stray frames",
+    },
+)
+SPIKES = Number(
+    "spikes",
+    "Pixels hit (%)",
+    "In every third frame, this share of the pixels is 2 to 10 times as bright as white.",
+    1.0,
+    0.5,
+    20.0,
+    0.5,
+)
+SPECKS = Number(
+    "specks", "Pixels hit (%)", "This share of all pixels turns black or white.", 10, 1, 40, 1
+)
+HIT = Number(
+    "hit", "Frames hit", "How many frames get it. At most half of them can be strays.", 2, 1, 10, 1
+)
+# For each kind of outlier, its field of `Damage` and the setting for its amount.
+AMOUNTS: dict[str, tuple[str, Number[Any]]] = {
+    "spikes": ("hot", SPIKES),
+    "specks": ("specks", SPECKS),
+    "block": ("occluded", HIT),
+    "strays": ("strays", HIT),
+}
+LEVEL = Switch(
+    "level",
+    "Take each frame's level out",
+    "Subtract each frame's median, and add it back for display. Otherwise the L1 methods spend "
+    "their patterns on the brightness.",
+    False,
+)
 SUBTRACT_MEAN = Switch(
     "subtract_mean",
     "Subtract the mean frame",
-    "Decompose how the frames differ from their average, which is added back for display. "
-    "Without this, ordinary images need no search.",
+    "Decompose how the frames differ from their average, which is added back for display.",
     False,
 )
 CHANNEL = Choice(
     "grey",
-    "Colour to grey",
-    "The methods take one number for each pixel: its brightness, or one of its channels.",
+    "Colour",
+    "Keep the colour, with red, green and blue as three frames, or take one number a pixel.",
     "luminance",
-    {name: name.capitalize() for name in ("luminance", *CHANNELS)},
+    {name: name.capitalize() for name in ("colour", "luminance", *CHANNELS)},
 )
 RANK = Number(
     "rank",
@@ -48,7 +99,7 @@ SEARCH = Choice(
 TIME_LIMIT = Number(
     "time_limit",
     "Time limit (seconds)",
-    "When it is up, the search gives its best answer and a proved bound. L1-PCA gets a fifth.",
+    "When it is up, L1-TUCKER2 gives its best answer so far. Its rivals get a fifth.",
     10,
     1,
     120,
@@ -62,3 +113,6 @@ VIEW = Choice(
     "reconstruction",
     {"reconstruction": "Reconstruction", "residual": "Residual", "error": "Error"},
 )
+UNSCORED_VIEW = replace(VIEW, options={k: v for k, v in VIEW.options.items() if k != "error"})
+# What is decomposed, and how far.
+DECOMPOSITION: tuple[Setting[Any], ...] = (RANK, LEVEL, SUBTRACT_MEAN, CHANNEL)

@@ -1,12 +1,12 @@
 """What the Compare page says about a comparison. Every claim is read off the results."""
 
 import math
-
-import numpy as np
+from typing import Literal
 
 import solver
-from explorer.pages.compare.model.running import Comparison
-from explorer.ui.methods import METHODS, Result
+from explorer.pages.compare.model.comparison import MOST_ROBUST_ENTRIES, Comparison
+from explorer.pages.compare.model.sources import Faces, Photograph, Recipe, Uploaded
+from explorer.ui.methods import ROBUST, Result
 
 SEARCH_LABELS = {
     "auto": "Choose for me",
@@ -18,8 +18,18 @@ SEARCH_LABELS = {
     "lifted": "Lifted sphere decoding",
     "atoms": "Bounds from earlier candidates",
 }
-# Errors closer than this are called level.
-_LEVEL = 1.02
+ANSWER_TITLE = "The pattern uvᵀ, and each frame's part in it"
+SCORES_DESCRIPTION = "Each frame's score and sign"
+FACTORS: dict[Literal["left", "right"], str] = {
+    "left": "The patterns down the rows",
+    "right": "The patterns across the columns",
+}
+PATTERNS_TITLE = "The row and column patterns"
+PATTERNS_CAPTION = (
+    "Each stripe is one column of U (left) or of V (right), blue where it is negative and orange "
+    "where it is positive. A frame is rebuilt from products of a row pattern and a column pattern. "
+    "A lone dark spot is a pattern spent on one row or column, often on an outlier."
+)
 
 
 def number(value: float) -> str:
@@ -52,53 +62,42 @@ def badge(result: Result) -> str:
         return "proved" if bound is not None else "proved for L2"
     if bound is not None:
         return within(result.objective, bound)
-    return "local" if result.status is solver.Status.LOCAL else "stopped early"
+    return {"local": "local", "time_limit": "out of time"}.get(result.status, "stopped early")
 
 
-def verdict(comparison: Comparison) -> str:
-    """Return the page's one sentence, in Markdown."""
-    errors, main, sample = comparison.errors, comparison.main_name, comparison.sample
-    if errors is None or sample.clean is None:
-        return _unscored_verdict(comparison)
-    winner = comparison.ranking()[0]
-    rival = min((name for name in errors if METHODS[name].least_squares), key=errors.__getitem__)
-    energy = float(np.square(sample.clean).sum())
-    if errors[winner] <= 1e-20 * energy and errors[main] <= 1e-20 * energy:
-        return "**L1-TUCKER2 rebuilds this stack to within rounding.** Add noise or outliers."
-    if not sample.is_images and errors[winner] >= energy:
-        return (
-            "**No method recovers this signal:** each is further from the clean stack than a blank "
-            f"would be. {METHODS[winner].label} errs least."
-        )
-    if errors[main] > _LEVEL * errors[winner]:
-        return (
-            f"**{METHODS[winner].label} wins on this stack**, with an error of "
-            f"{number(errors[winner])} against L1-TUCKER2's {number(errors[main])}."
-        )
-    if errors[rival] > _LEVEL * errors[main]:
-        return (
-            f"**L1-TUCKER2 resists the outliers.** The best least-squares method on this stack, "
-            f"{METHODS[rival].label}, has {errors[rival] / errors[main]:.3g} times its error."
-            if sample.corrupted
-            else f"**L1-TUCKER2 beats least squares on this stack**, with an error of "
-            f"{number(errors[main])} against {METHODS[rival].label}'s {number(errors[rival])}."
-        )
+def frames_caption(comparison: Comparison) -> str:
+    """Say what was done to the frames on their way to the methods and back."""
+    recipe, problem = comparison.recipe, comparison.problem
+    parts = ["the mean frame"] * recipe.subtract_mean + ["each frame's level"] * recipe.level
+    sentences = {
+        f"The methods work without {' and '.join(parts)}, which the pictures have back.": parts,
+        "Red, green and blue count as three frames.": problem.centred.channels > 1,
+        "Your images, scaled from 0 to 1, count as the truth.": (
+            isinstance(recipe.images, Uploaded) and comparison.errors
+        ),
+        "A method misses by the mean of |observed − rebuilt|, noise included.": (
+            not comparison.errors
+        ),
+        "The robust fit leaves missing pixels out. The other methods see them filled with their "
+        "frame's mean.": problem.has_gaps,
+        f"The robust fit takes up to {MOST_ROBUST_ENTRIES:,} values here: choose a smaller working "
+        "size, or run `l1tucker2 solve --robust`.": ROBUST not in comparison.answers,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+
+
+def scores_caption(comparison: Comparison) -> str:
+    proved = comparison.main.status is solver.Status.OPTIMAL
     return (
-        f"**Little to choose here:** L1-TUCKER2's error is {number(errors[main])}, and "
-        f"{METHODS[winner if winner != main else rival].label}'s is "
-        f"{number(errors[winner if winner != main else rival])}."
+        f"L1-TUCKER2's {'optimal' if proved else 'best'} signs bᵢ turn every score positive, and "
+        "the bars' lengths add up to the objective."
     )
 
 
-def _unscored_verdict(comparison: Comparison) -> str:
-    main, rank = comparison.main, comparison.recipe.rank
-    leader = comparison.ranking()[0]
-    state = "the proved optimum" if main.status is solver.Status.OPTIMAL else badge(main)
-    beaten = "" if leader == comparison.main_name else f" {METHODS[leader].label} gets higher."
-    return (
-        f"**At rank {rank}, L1-TUCKER2 reaches an L1 objective of {number(main.objective)}** "
-        f"({state}).{beaten} The clean images are unknown, so no errors are scored."
-    )
+def credit(recipe: Recipe) -> str:
+    if isinstance(recipe.images, Faces):
+        return "Pictures: scikit-image's subset of Labeled Faces in the Wild (Huang and others)."
+    return "Picture: from scikit-image's samples." * isinstance(recipe.images, Photograph)
 
 
 def search_note(comparison: Comparison) -> str:
@@ -107,8 +106,8 @@ def search_note(comparison: Comparison) -> str:
     if main.method == "one-sign" and comparison.sample.is_images and main.objective > 0:
         return (
             "That was instant because no frame mixes positive and negative values, so the best "
-            "signs are known. **Subtract the mean frame** makes it a real search, and a higher "
-            "**Rank** keeps more of the picture."
+            "signs are known. **Take each frame's level out** makes it a real search, and a "
+            "higher **Rank** keeps more of the picture."
         )
     if isinstance(main, solver.ExactResult) and main.status is not solver.Status.OPTIMAL:
         return search_account(comparison)
@@ -119,8 +118,9 @@ def search_account(comparison: Comparison) -> str:
     """Say how the main answer was found, and what is proved of it."""
     main = comparison.main
     if not isinstance(main, solver.ExactResult):
+        end = "to a local peak" if main.status is solver.Status.LOCAL else "until it was cut short"
         return (
-            "No exact method is known above rank 1. L1-TUCKER2 climbed from the HOSVD, and "
+            f"No exact method is known above rank 1. L1-TUCKER2 climbed {end}, and "
             "**a better answer may exist**. Choose rank 1 for a proof."
         )
     if main.method == "one-sign":

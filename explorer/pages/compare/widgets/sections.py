@@ -8,14 +8,16 @@ import streamlit as st
 import solver
 from explorer.pages.compare.figures.charts import closing_figure, factor_figure, scores_figure
 from explorer.pages.compare.model import exports, wording
-from explorer.pages.compare.model.running import Comparison, Update, first_look, full_search
+from explorer.pages.compare.model.comparison import Comparison
+from explorer.pages.compare.model.ranking import ranking as ranking_of
+from explorer.pages.compare.model.running import Update, first_look, full_search
 from explorer.pages.compare.model.sources import Recipe
 from explorer.ui.chart import chart
 from explorer.ui.controls import set_value
-from explorer.ui.frame_viewer import FRAME
+from explorer.ui.frames import FRAME
 from explorer.ui.methods import METHODS
 from explorer.ui.running import ensure_job, existing_job, forget_job, watch
-from explorer.ui.table import Row, ranking_table
+from explorer.ui.table import ranking_table
 
 _FIRST_LOOK, _FULL_SEARCH = "compare", "compare-search"
 _CLOSING = "The best value found and the proved upper bound, against time"
@@ -43,7 +45,7 @@ def _start_over() -> None:
 
 def _live(update: Update) -> None:
     if update.method != "exact" or not update.history:
-        st.markdown(f"Running {METHODS[update.method].label}.")
+        st.markdown(f"Running: {METHODS[update.method].label}.")
     if len(update.history) > 1:
         state = update.history[-1]
         words, picture = st.columns(2, vertical_alignment="center")
@@ -61,58 +63,26 @@ def _live(update: Update) -> None:
 
 
 def ranking(comparison: Comparison) -> None:
-    errors, results = comparison.errors, comparison.results
-    st.subheader("Ranking" if errors else "Ranking by the L1 objective", anchor=False)
-    figures = errors or {name: result.objective for name, result in results.items()}
-    rows = [
-        Row(
-            METHODS[name].label,
-            METHODS[name].look.colour,
-            [
-                *([wording.number(errors[name])] if errors else []),
-                wording.number(results[name].objective),
-                wording.duration(results[name].seconds),
-            ],
-            bar=figures[name] / (max(figures.values()) or 1),
-            badge=wording.badge(results[name]),
-            proved=results[name].status is solver.Status.OPTIMAL,
-            hint=METHODS[name].summary,
-        )
-        for name in comparison.ranking()
-    ]
-    ranking_table([*(["Squared error"] if errors else []), "L1 objective", "Time"], rows)
-    scope = "over the real faces" if comparison.sample.is_images else "over all frames"
-    st.caption(
-        f"The error is Σ‖clean − rebuilt‖² {scope}; lower is better. " * bool(errors)
-        + "A badge says what is proved of a method's own objective, not of its error. "
-        + (
-            "PCA and L1-PCA may use any pattern, not only uvᵀ, so their objectives can be higher."
-            if "pca" in results
-            else "PCA and L1-PCA have one component, so they are left out above rank 1."
-        )
-    )
+    table = ranking_of(comparison)
+    st.subheader(table.title, anchor=False)
+    ranking_table(table.headers, table.rows)
+    st.caption(table.caption)
 
 
 def answer(comparison: Comparison) -> None:
-    if comparison.recipe.rank > 1:
-        return
-    st.subheader("The pattern uvᵀ, and each frame's part in it", anchor=False)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(factor_figure(comparison, "left"), key="left", description="The vector u")
-    with right:
-        chart(factor_figure(comparison, "right"), key="right", description="The vector v")
+    st.subheader(wording.ANSWER_TITLE, anchor=False)
+    for column, (side, description) in zip(
+        st.columns(2, gap="medium"), wording.FACTORS.items(), strict=True
+    ):
+        with column:
+            chart(factor_figure(comparison, side), key=side, description=description)
     chart(
-        scores_figure(comparison.scores, comparison.sample.corrupted),
+        scores_figure(comparison),
         key="scores",
-        description="Each frame's score and sign",
-        on_click=lambda point: set_value(FRAME, FRAME.parse(str(point.get("x")))),
+        description=wording.SCORES_DESCRIPTION,
+        on_click=lambda point: set_value(FRAME, FRAME.parse(str(point.get("customdata")))),
     )
-    proved = comparison.main.status is solver.Status.OPTIMAL
-    st.caption(
-        f"L1-TUCKER2's {'optimal' if proved else 'best'} signs bᵢ turn every score positive, and "
-        "the bars' lengths add up to the objective. Click a bar to see its frame above."
-    )
+    st.caption(f"{wording.scores_caption(comparison)} Click a bar to see its frame above.")
 
 
 def search(comparison: Comparison) -> None:
@@ -144,7 +114,7 @@ def _counts(state: solver.Progress, frames: int) -> None:
 
 def downloads(comparison: Comparison) -> None:
     st.subheader("Take it with you", anchor=False)
-    code = exports.python_code(comparison.recipe)
+    code = exports.python_code(comparison)
     files: list[tuple[str, str, Callable[[], bytes]]] = [
         ("Factors and reconstructions", "comparison.npz", partial(exports.arrays_file, comparison)),
         ("Table", "comparison.csv", partial(exports.table_file, comparison)),

@@ -2,66 +2,80 @@
 
 import streamlit as st
 
-import solver
 from explorer.pages.compare.model import settings
-from explorer.pages.compare.model.sources import Faces, Generated, Recipe, Source, Uploaded
+from explorer.pages.compare.model.recipe import images_from, opening, recipe_from
+from explorer.pages.compare.model.sources import Recipe
+from explorer.runtime.upload import Upload
 from explorer.ui import controls
 from explorer.ui import model_settings as model
+from explorer.ui.controls import set_values, value
 from explorer.ui.uploader import upload_panel
 
-_FACE_SIDE = 25
+_OPENED = "compare-opened-upload"
 
 
 def recipe_controls() -> Recipe:
-    """Draw the controls. Until something is uploaded, the faces stand in for it."""
-    data = controls.segments(settings.DATA, width="stretch")
-    source: Source
-    subtract_mean, rank = False, 1
+    data = controls.segments(settings.DATA, width="stretch", on_change=_open_chosen)
+    upload = upload_panel() if data == "upload" else None
+    if upload is not None:
+        _open_new(upload)
     if data == "generated":
-        source = _generator()
+        _generator()
     else:
-        upload = upload_panel() if data == "upload" else None
-        if upload is None:
-            source, side = _faces(shown=data == "faces"), _FACE_SIDE
-        else:
-            is_colour = upload.working.ndim == 4
-            channel = controls.select(settings.CHANNEL) if is_colour else "luminance"
-            source, side = Uploaded(upload, channel), min(upload.working.shape[1:3])
-        subtract_mean = controls.toggle(settings.SUBTRACT_MEAN)
-        rank = controls.slider(settings.RANK, high=side)
-    if rank > 1:
-        return Recipe(source, subtract_mean, rank)
-    with st.expander("The exact search"):
-        search = controls.select(settings.SEARCH)
-        time_limit = controls.slider(settings.TIME_LIMIT)
-    return Recipe(source, subtract_mean, rank, search, time_limit)
+        _images(data, upload)
+    recipe = recipe_from(value, upload)
+    with st.expander("The exact search" if recipe.rank == 1 else "Time"):
+        if recipe.rank == 1:
+            controls.select(settings.SEARCH)
+        controls.slider(settings.TIME_LIMIT)
+    return recipe
 
 
-def _generator() -> Generated:
-    corruption = controls.slider(model.CORRUPTION, format="%g")
+def _open_chosen() -> None:
+    # An upload that is already there opens as a new one does, once the panel has it.
+    st.session_state[_OPENED] = None
+    set_values(opening(value(settings.DATA)))
+
+
+def _open_new(upload: Upload) -> None:
+    """Give an upload its opening settings, unless the visitor came by a link that has its own."""
+    identity = id(upload.loaded), upload.file_names
+    is_linked = _OPENED not in st.session_state and any(
+        value(setting) != setting.default
+        for setting in (*settings.DECOMPOSITION, settings.OUTLIERS)
+    )
+    if not is_linked and st.session_state.get(_OPENED) != identity:
+        set_values(opening("upload", upload))
+    st.session_state[_OPENED] = identity
+
+
+def _generator() -> None:
+    controls.slider(model.CORRUPTION, format="%g")
     frames = controls.slider(model.FRAMES)
-    corrupted_frames = controls.slider(model.CORRUPTED_FRAMES, high=frames)
-    seed = controls.seed_control(model.SEED)
+    controls.slider(model.CORRUPTED_FRAMES, high=frames)
+    controls.seed_control(model.SEED)
     with st.expander("More of the generator"):
-        pattern = controls.segments(model.PATTERN)
+        controls.segments(model.PATTERN)
         rows, cols = controls.slider(model.ROWS), controls.slider(model.COLS)
-        drawn = solver.Model(
-            frames=frames,
-            rows=rows,
-            cols=cols,
-            corruption_db=corruption,
-            corrupted_frames=corrupted_frames,
-            corrupted_entries=controls.slider(model.CORRUPTED_ENTRIES, high=rows * cols),
-            signal_variance=controls.slider(model.SIGNAL, format="%g"),
-            noise_variance=controls.slider(model.NOISE, format="%g"),
-            pattern=pattern,
-        )
-    return Generated(drawn, seed)
+        controls.slider(model.CORRUPTED_ENTRIES, high=rows * cols)
+        controls.slider(model.SIGNAL, format="%g")
+        controls.slider(model.NOISE, format="%g")
 
 
-def _faces(shown: bool) -> Faces:
-    if not shown:
-        return Faces(settings.FACES.default, settings.STRAYS.default, model.SEED.default)
-    count = controls.slider(settings.FACES)
-    strays = controls.slider(settings.STRAYS, high=count - 1)
-    return Faces(count, strays, controls.seed_control(model.SEED))
+def _images(data: str, upload: Upload | None) -> None:
+    if data == "photo":
+        controls.segments(settings.PHOTO)
+    label = settings.OUTLIERS.label + " to my images" * (data == "upload")
+    kind = controls.select(settings.OUTLIERS, label=label)
+    if kind != "none":
+        controls.slider(settings.AMOUNTS[kind][1], format="%g")
+    controls.slider(settings.RANK, high=images_from(value, upload).side)
+    controls.toggle(settings.LEVEL)
+    with st.expander("More of the stack"):
+        controls.toggle(settings.SUBTRACT_MEAN)
+        if upload is not None and upload.working.ndim == 4:
+            controls.select(settings.CHANNEL)
+        if data == "faces":
+            controls.slider(settings.STRAYS, high=controls.slider(settings.FACES) - 1)
+        if data != "upload" or kind != "none":
+            controls.seed_control(model.SEED)

@@ -17,8 +17,9 @@ from explorer.runtime.upload import Upload
 from explorer.ui import controls
 from explorer.ui.frame_viewer import frame_viewer
 from explorer.ui.pages import takeaway
+from explorer.ui.ranking import Row
 from explorer.ui.running import kept_results
-from explorer.ui.table import Row, ranking_table
+from explorer.ui.table import ranking_table
 
 _LAST = "denoise-last"
 _HINTS = {

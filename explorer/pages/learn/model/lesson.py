@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from explorer.pages.hyperplanes.model.counting import counts
 from explorer.pages.learn.model import outlier, pattern, signs
+from explorer.pages.study.model.store import stored_study
+from explorer.ui.methods import ROBUST
 
 
 class Step(NamedTuple):
@@ -81,7 +83,7 @@ def _landscape() -> Step:
         "whether it is the highest?",
         "No. On every peak the signs agree with the weights, and every small step leads down. "
         "More starts improve the odds, but prove nothing. To be sure, a search has to account for "
-        "every sign vector. The last two steps make that affordable.",
+        "every sign vector. The next two steps make that affordable.",
     )
 
 
@@ -119,7 +121,27 @@ def _counting() -> Step:
     )
 
 
-_STEPS = (_outlier, _pattern, _signs, _landscape, _cells, _counting)
+def _proof() -> Step:
+    level = stored_study().levels[-1]
+    return Step(
+        "What the proof does not buy",
+        "The proof is about the objective, not about the clean frames. And each frame is rebuilt "
+        "from its weight, a sum over every pixel, outliers included.\n\nA **robust fit**, which "
+        "is beyond the paper, leaves the outliers out of that sum. It proves nothing, yet it has "
+        "the lower error. Nor does it need the exact answer to start from: frames with their "
+        "extremes clipped off serve it at least as well.",
+        r"\hat X_i = (u^\top X_i v)\, uv^\top",
+        "Raise the outliers to 30 dB. If the unproved fit is nearer the truth, what is the proof "
+        "good for?",
+        "It tells a poor search from a poor objective. When the exact answer goes wrong, no better "
+        "search can help: the objective is to blame. It also shows how far a local method falls "
+        f"short. Over the study's {len(level.seeds):,} draws at {level.model.corruption_db:g} dB, "
+        f"the mean error is **{level.mean('exact'):,.0f}** for the exact answer and "
+        f"**{level.mean(ROBUST):,.0f}** for the robust fit.",
+    )
+
+
+_STEPS = (_outlier, _pattern, _signs, _landscape, _cells, _counting, _proof)
 
 
 def step(number: int) -> Step:

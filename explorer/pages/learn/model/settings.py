@@ -33,7 +33,7 @@ STEP = Choice(
     {
         str(number): f"{number} · {name}"
         for number, name in enumerate(
-            ("Outlier", "Pattern", "Signs", "Peaks", "Cells", "Counting"), start=1
+            ("Outlier", "Pattern", "Signs", "Peaks", "Cells", "Counting", "Proof"), start=1
         )
     },
 )
@@ -72,3 +72,11 @@ SIZE = Choice(
     {"2x2": "2×2", "3x3": "3×3", "20x20": "20×20"},
 )
 FRAMES = Number("frames", "Frames, N", "The stack that the sentence counts for.", 30, 2, 40, 1)
+
+STRENGTH = Choice(
+    "strength",
+    "Outlier strength",
+    "The outliers' variance in decibels: each 10 dB makes it ten times as large.",
+    "22",
+    {str(decibels): f"{decibels} dB" for decibels in (6, 14, 22, 30)},
+)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import METHODS, ROBUST
 from solver.study import Level, Study
 
 # Objectives are stored in single precision, so a smaller shortfall could be rounding.
@@ -47,6 +47,10 @@ def is_readable(study: Study) -> bool:
 def champion(study: Study) -> str | None:
     """Return the method that stands for L1: the exact search, or failing that the next best."""
     return next((name for name in ("exact", "tpca_l1", "l1_pca") if name in study.methods), None)
+
+
+def papers_methods(study: Study) -> list[str]:
+    return [name for name in study.methods if name != ROBUST]
 
 
 def least_squares(study: Study) -> list[str]:

@@ -1,16 +1,20 @@
 """What to run, and where its results come from: the stored run or a live one."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import solver
+from explorer.pages.study.model import settings
 from explorer.pages.study.model.settings import Sweep
 from explorer.pages.study.model.store import stored_study
 from explorer.runtime.jobs import Report
+from explorer.ui.methods import ROBUST
+from explorer.ui.model_settings import fitted_model
+from explorer.ui.settings import Setting
 from solver.study import Study, run
 
 # A live run holds one of the server's few lanes for long work, so it has to end.
@@ -58,19 +62,28 @@ class Plan:
         )
 
 
+def plan_from(value: Callable[[Setting[Any]], Any]) -> Plan:
+    """Return the plan that the settings ask for. The robust fit comes after the paper's methods."""
+    sweep = settings.SWEEPS[value(settings.SWEEP)]
+    fields = {
+        name: each.default if name == sweep.field else value(each)
+        for name, each in settings.MODEL.items()
+    }
+    first, last = map(value, sweep.ends())
+    models = swept_models(fields, sweep, (first, last), value(settings.POINTS))
+    methods = value(settings.CHOSEN)
+    if methods and value(settings.WITH_ROBUST):
+        methods = (*methods, ROBUST)
+    return Plan(
+        sweep, models, methods, *map(value, (settings.DRAWS, settings.SEED, settings.TIME_LIMIT))
+    )
+
+
 def swept_models(
     fields: Mapping[str, Any], sweep: Sweep, ends: tuple[int, int], points: int
 ) -> tuple[solver.Model, ...]:
     """Return the models along a sweep. None has more outliers than its stack has room for."""
     kind = type(getattr(solver.Model(), sweep.field))
-    first, last = (getattr(_fitted({**fields, sweep.field: end}), sweep.field) for end in ends)
+    first, last = (getattr(fitted_model({**fields, sweep.field: end}), sweep.field) for end in ends)
     values = np.unique(np.linspace(first, last, points).round())
-    return tuple(_fitted({**fields, sweep.field: kind(value)}) for value in values)
-
-
-def _fitted(fields: dict[str, Any]) -> solver.Model:
-    room = {
-        "corrupted_frames": fields["frames"],
-        "corrupted_entries": fields["rows"] * fields["cols"],
-    }
-    return solver.Model(**fields | {name: min(fields[name], most) for name, most in room.items()})
+    return tuple(fitted_model({**fields, sweep.field: kind(value)}) for value in values)

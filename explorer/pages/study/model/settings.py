@@ -5,8 +5,8 @@ from typing import Any
 
 import solver
 from explorer.ui import model_settings
-from explorer.ui.methods import METHODS, methods_at
-from explorer.ui.settings import Choice, Number, Setting, Several
+from explorer.ui.methods import METHODS, ROBUST, methods_at
+from explorer.ui.settings import Choice, Number, Setting, Several, Switch
 
 # The paper's model is the default, and N stays where a proof takes seconds at most.
 MODEL: dict[str, Setting[Any]] = {
@@ -79,6 +79,7 @@ CHOSEN = Several(
     _NAMES,
     {name: METHODS[name].label for name in _NAMES},
 )
+WITH_ROBUST = Switch("robust", "Add the robust fit", METHODS[ROBUST].summary, True)
 DRAWS = Number(
     "draws",
     "Draws in a live run",

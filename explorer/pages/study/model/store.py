@@ -1,4 +1,4 @@
-"""The stored run of the paper's study, with every draw's outcome. Run this module to remake it."""
+"""The stored run: the paper's study and the robust fit, draw by draw. Run this to remake it."""
 
 import argparse
 import json
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import solver
+from explorer.ui.methods import ROBUST
 from solver.study import Level, Study, run
 
 COMMAND = "python -m explorer.pages.study.model.store"
@@ -74,8 +75,9 @@ def worker_pool(workers: int | None) -> ProcessPoolExecutor:
 def main() -> None:
     parser = argparse.ArgumentParser(COMMAND, description="Remake the Study page's stored run.")
     parser.parse_args()
+    papers_methods = run(draws=1).methods
     with worker_pool(None) as pool:
-        study = run(executor=pool, progress=_show_progress)
+        study = run(methods=(*papers_methods, ROBUST), executor=pool, progress=_show_progress)
     save(study, STORED)
     print(f"\nWrote {STORED}")
 

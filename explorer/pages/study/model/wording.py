@@ -9,8 +9,13 @@ from explorer.pages.study.model.findings import Duel
 from explorer.pages.study.model.plan import LONGEST_MINUTES, Plan
 from explorer.pages.study.model.settings import Sweep
 from explorer.pages.study.model.store import COMMAND
-from explorer.ui.methods import METHODS
+from explorer.ui.methods import METHODS, ROBUST
 from solver.study import Study
+
+MISSES_TITLE = "Is the search worth it?"
+MISSES_DESCRIPTION = "The share of draws in which TPCA-L1 missed the optimum, at each point"
+NO_MISSES = "Choose both L1-TUCKER2 and TPCA-L1 to see how often the local method misses."
+POINT_TITLE = "Who wins at one point?"
 
 
 def number(value: float) -> str:
@@ -18,16 +23,21 @@ def number(value: float) -> str:
 
 
 def headline(plan: Plan, study: Study) -> str:
+    return _papers_headline(plan, study) + _beyond_the_paper(plan, study)
+
+
+def _papers_headline(plan: Plan, study: Study) -> str:
     """Say where least squares leads, where L1 does, and where the curves cross."""
     if not findings.is_readable(study):
         return "There are too few draws so far to tell the methods apart."
     results, sweep = findings.l1_against_l2(study, plan.values), plan.sweep
     method = findings.champion(study)
     if not results or method is None:
-        best = min(study.methods, key=study.levels[-1].mean)
+        best = min(findings.papers_methods(study), key=study.levels[-1].mean)
         return (
             f"At {sweep.say(plan.values[-1])}, **{METHODS[best].label}** has the lowest error of "
-            "the methods chosen. Choose both an L1 and a least-squares method to see a crossover."
+            "the paper's methods chosen. Choose both an L1 and a least-squares method to see a "
+            "crossover."
         )
     label = METHODS[method].label
     runs = [run for run in _runs(results) if run[0].lead]
@@ -43,6 +53,23 @@ def headline(plan: Plan, study: Study) -> str:
     crossings = " and ".join(_place(at, results, sweep) for at in findings.crossovers(results))
     opening = f"The curves cross {crossings}" if crossings else "No clear crossover"
     return f"{opening}: {', and '.join(clauses)}.{_widest_gap(results, sweep, label)}"
+
+
+def _beyond_the_paper(plan: Plan, study: Study) -> str:
+    """Say how the robust fit stands against the best of the paper's methods, if it was run."""
+    if ROBUST not in study.methods or not findings.is_readable(study):
+        return ""
+    results = findings.duels(study, plan.values, ROBUST, findings.papers_methods(study))
+    ahead, behind = (
+        " and ".join(
+            _span(run, results, plan.sweep) for run in _runs(results) if run[0].lead == lead
+        )
+        for lead in (1, -1)
+    )
+    clauses = [f"beats them all {ahead}"] * bool(ahead)
+    clauses += [f"trails the best of them {behind}"] * bool(behind)
+    standing = ", and ".join(clauses) or "is level with the best of them"
+    return f" Beyond the paper, the unproved **robust fit** {standing}."
 
 
 def _place(crossing: float, results: Sequence[Duel], sweep: Sweep) -> str:
@@ -126,6 +153,18 @@ def model_in_words(plan: Plan) -> str:
         f"and {say['corrupted_entries']} outliers of {say['corruption_db']} dB in each of "
         f"{say['corrupted_frames']} frames."
     )
+
+
+def figure_caption(plan: Plan) -> str:
+    return (
+        f"{model_in_words(plan)} Its error is Σ‖clean − rebuilt‖², and the bands are 95% "
+        "confidence intervals of the mean. The paper claims that on its model L1-TUCKER2 has the "
+        "lowest error from 6 to 22 dB."
+    )
+
+
+def figure_description(plan: Plan) -> str:
+    return f"Each method's mean squared error against {plan.sweep.label.lower()}"
 
 
 def draws_done(study: Study) -> str:

@@ -8,16 +8,15 @@ from uuid import uuid4
 import streamlit as st
 
 from explorer.pages.study.figures import error_figure, miss_figure
-from explorer.pages.study.model import findings, settings, tables, wording
+from explorer.pages.study.model import findings, point, settings, tables, wording
 from explorer.pages.study.model.plan import Plan
 from explorer.ui import controls
 from explorer.ui.chart import chart
 from explorer.ui.component import mount
-from explorer.ui.methods import METHODS
 from explorer.ui.model_settings import draw_settings
 from explorer.ui.pages import link, takeaway
 from explorer.ui.style import Figure
-from explorer.ui.table import Row, ranking_table
+from explorer.ui.table import ranking_table
 from solver.study import Level, Study
 
 
@@ -28,7 +27,7 @@ def overview(plan: Plan, study: Study, *, key: str = "study-errors") -> None:
         study,
         findings.typical_seed,
         key=key,
-        description=f"Each method's mean squared error against {plan.sweep.label.lower()}",
+        description=wording.figure_description(plan),
     )
     if warning := wording.time_outs(plan, study):
         st.warning(warning, icon=":material/timer:")
@@ -53,8 +52,8 @@ def _chart_of_draws(
 
     slot = f"{key}-clicked"
 
-    def remember(point: Any) -> None:
-        match point:
+    def remember(clicked: Any) -> None:
+        match clicked:
             case {"customdata": [int(index), str(method)]} if (
                 0 <= index < len(study.levels) and method in study.methods
             ):
@@ -72,11 +71,7 @@ def _chart_of_draws(
 
 
 def figure_tools(plan: Plan, study: Study) -> None:
-    st.caption(
-        f"**Click a point** to open such a draw on Compare. {wording.model_in_words(plan)} Its "
-        "error is Σ‖clean − rebuilt‖², and the bands are 95% confidence intervals of the mean. "
-        "The paper claims that on its model L1-TUCKER2 has the lowest error from 6 to 22 dB."
-    )
+    st.caption(f"**Click a point** to open such a draw on Compare. {wording.figure_caption(plan)}")
     with st.container(horizontal=True, vertical_alignment="center"):
         controls.segments(settings.SCALE, label_visibility="collapsed")
         for label, name, make, hint in (
@@ -95,9 +90,9 @@ def figure_tools(plan: Plan, study: Study) -> None:
 
 
 def miss_section(plan: Plan, study: Study) -> None:
-    st.subheader("Is the search worth it?", anchor=False)
+    st.subheader(wording.MISSES_TITLE, anchor=False)
     if not findings.has_misses(study):
-        st.markdown("Choose both L1-TUCKER2 and TPCA-L1 to see how often the local method misses.")
+        st.markdown(wording.NO_MISSES)
         return
     st.markdown(wording.misses(plan, study))
     _chart_of_draws(
@@ -105,35 +100,16 @@ def miss_section(plan: Plan, study: Study) -> None:
         study,
         lambda level, _: findings.worst_miss_seed(level),
         key="study-misses",
-        description="The share of draws in which TPCA-L1 missed the optimum, at each point",
+        description=wording.MISSES_DESCRIPTION,
     )
 
 
 def point_section(plan: Plan, study: Study) -> None:
-    st.subheader("Who wins at one point?", anchor=False)
+    st.subheader(wording.POINT_TITLE, anchor=False)
     chosen = controls.select(settings.point_setting(plan.sweep, plan.values), width=260)
     level = study.levels[plan.values.index(int(chosen))]
-    order = sorted(study.methods, key=level.mean)
-    wins = findings.win_shares(level, order)
-    rows = [
-        Row(
-            METHODS[name].label,
-            METHODS[name].look.colour,
-            [
-                wording.number(level.mean(name)),
-                f"± {wording.number(level.standard_error(name))}",
-                f"{wins[name]:.0%}",
-            ],
-            level.mean(name) / (level.mean(order[-1]) or 1),
-            badge=f"{late} timed out" if (late := int(level.timed_out[name].sum())) else "",
-            hint=METHODS[name].summary,
-        )
-        for name in order
-    ]
-    ranking_table(["Mean squared error", "Standard error", "Best or tied"], rows)
-    seeds = {"Open a typical draw": findings.typical_seed(level, study.methods[0])}
-    if findings.has_misses(study) and (worst := findings.worst_miss_seed(level)) is not None:
-        seeds["Open TPCA-L1's worst miss"] = worst
+    ranking_table(point.HEADERS, point.ranking(study, level))
+    st.caption(point.caption(study))
     with st.container(horizontal=True):
-        for label, seed in seeds.items():
+        for label, seed in point.telling_draws(study, level).items():
             link("compare", label, draw_settings(level.model, seed))

@@ -11,21 +11,15 @@ import solver
 from explorer.pages.compare.figures import charts as figures
 from explorer.pages.compare.figures.panels import method_panels
 from explorer.pages.compare.model import exports, wording
-from explorer.pages.compare.model.running import first_look, full_search
+from explorer.pages.compare.model.running import first_look
 from explorer.pages.compare.model.sources import Faces, Generated, Recipe, Uploaded
+from explorer.pages.compare.model.verdict import verdict
 from explorer.runtime.upload import WorkingSize, make_upload
 from explorer.stacks import read_stack, write_stack
+from tests.explorer.pages.compare.comparing import assert_python_repeats, compare, text
 from tests.explorer.running import finish, is_working, run_page
 
 OPENING = Recipe(Generated(solver.Model(corruption_db=20, pattern="window"), 21))
-
-
-def compare(recipe):
-    return full_search(first_look(recipe, lambda _: None), lambda _: None)
-
-
-def text(app):
-    return " ".join(element.value for element in [*app.markdown, *app.info])
 
 
 @pytest.fixture
@@ -57,21 +51,22 @@ def test_a_first_look_leaves_a_hard_search_open():
 
 def test_it_opens_where_least_squares_fails():
     comparison = compare(OPENING)
-    assert comparison.ranking()[0] == "exact" and len(comparison.results) == 7
+    assert comparison.ranking()[:2] == ["robust_tucker2", "exact"] and len(comparison.results) == 8
     assert comparison.errors["hooi"] > np.square(comparison.sample.clean).sum()
-    assert wording.verdict(comparison) in text(run_page("compare"))
-    assert "resists the outliers" in wording.verdict(comparison)
+    assert verdict(comparison) in text(run_page("compare"))
+    assert "resists the outliers" in verdict(comparison)
+    assert "The unproved robust fit does better still" in verdict(comparison)
 
 
 def test_it_says_when_a_baseline_wins():
     comparison = compare(Recipe(Generated(solver.Model(corruption_db=6), 0)))
     assert comparison.errors["hooi"] < comparison.errors["exact"]
-    assert wording.verdict(comparison).startswith(("**HOOI wins", "**GLRAM wins"))
+    assert verdict(comparison).startswith(("**HOOI wins", "**GLRAM wins"))
 
 
 def test_it_says_when_nothing_works():
     comparison = compare(Recipe(Generated(solver.Model(signal_variance=0), 0)))
-    assert wording.verdict(comparison).startswith("**No method recovers")
+    assert verdict(comparison).startswith("**No method recovers")
 
 
 def test_faces_are_scored_only_where_there_is_a_face():
@@ -87,7 +82,7 @@ def test_uploads_get_no_error_and_higher_ranks_no_proof(uploaded):
     comparison = compare(Recipe(Uploaded(uploaded, "luminance"), rank=3))
     assert comparison.errors is None and comparison.main_name == "l1_tucker2"
     assert {wording.badge(result) for result in comparison.results.values()} == {"local"}
-    assert "proved" not in wording.verdict(comparison)
+    assert "proved" not in verdict(comparison)
 
 
 def test_the_python_repeats_the_result(uploaded):
@@ -97,10 +92,7 @@ def test_the_python_repeats_the_result(uploaded):
         Recipe(Uploaded(uploaded, "luminance"), subtract_mean=True),
         Recipe(Uploaded(uploaded, "green"), rank=2),
     ):
-        names, comparison = {}, compare(recipe)
-        exec(exports.python_code(recipe), names)
-        expected = comparison.reconstruction(comparison.main_name)
-        np.testing.assert_allclose(names["reconstruction"], expected, atol=1e-6)
+        assert_python_repeats(compare(recipe))
 
 
 def test_the_files_hold_the_results():
@@ -111,6 +103,8 @@ def test_the_files_hold_the_results():
         left, right = saved[f"{prefix}left"], saved[f"{prefix}right"]
         rebuilt = left @ left.T @ saved["observed"] @ right @ right.T
         np.testing.assert_allclose(saved[f"{prefix}reconstruction"], rebuilt, atol=1e-12)
+    left, cores, right = (saved[f"robust_tucker2_{part}"] for part in ("left", "cores", "right"))
+    np.testing.assert_allclose(saved["robust_tucker2_reconstruction"], left @ cores @ right.T)
     rows = list(csv.DictReader(io.StringIO(exports.table_file(comparison).decode())))
     assert [float(row["squared_error"]) for row in rows] == sorted(comparison.errors.values())
 
@@ -119,11 +113,14 @@ def test_figures_are_valid_and_panels_share_a_scale():
     comparison = compare(OPENING)
     for made in (
         figures.factor_figure(comparison, "left"),
-        figures.scores_figure(comparison.scores, comparison.sample.corrupted),
+        figures.scores_figure(comparison),
         figures.closing_figure(comparison.history, 200),
     ):
         assert go.Figure(made).data
-    assert len({panel.scale for panel in method_panels(comparison, "reconstruction")}) == 1
+    *pictures, outliers = method_panels(comparison, "reconstruction")
+    assert len({panel.scale for panel in pictures}) == 1
+    assert pictures[-1].badge == "beyond the paper"
+    assert np.array_equal(outliers.frames, comparison.results["robust_tucker2"].outliers)
     residual = method_panels(comparison, "residual")[2].frames[3:4]
     expected = comparison.sample.observed - comparison.reconstruction("exact")
     np.testing.assert_allclose(residual, expected[3:4])

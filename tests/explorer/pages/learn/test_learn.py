@@ -103,16 +103,16 @@ def test_the_counts_are_measured():
     assert measured.y[measured.x.index(12)] == solver.exact(stack, "signs").evaluations
 
 
-def test_next_walks_through_six_whole_steps():
+def test_next_walks_through_seven_whole_steps():
     app, titles = run_page("learn"), set()
-    for number in range(1, 7):
+    for number in range(1, 8):
         assert "**Try this.**" in text_of(app)
         assert (len(app.latex), len(app.expander)) == (1, 1)
         titles.add(app.subheader[0].value)
-        if number < 6:
+        if number < 7:
             next(button for button in app.button if button.label == "Next step").click().run()
             assert app.query_params.get("step") in (str(number + 1), [str(number + 1)])
-    assert len(titles) == 6
+    assert len(titles) == 7
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_next_walks_through_six_whole_steps():
     [
         ({}, "The L1 line holds"),
         ({"outlier": "0,0"}, "Both lines stay near"),
-        ({"outlier": "1e99,-inf", "step": 7}, "drags the L1 line too"),
+        ({"outlier": "1e99,-inf", "step": 8}, "drags the L1 line too"),
         ({"outlier": "1,nan"}, "The L1 line holds"),
         ({"outlier": "1,2,3"}, "The L1 line holds"),
         ({"step": 2, "noise": 0, "frame": 99}, "**0°** from the true one"),
@@ -132,6 +132,8 @@ def test_next_walks_through_six_whole_steps():
         ({"step": 5, "planes": "paper"}, "14 cells"),
         ({"step": 6, "frames": 4, "size": "3x3"}, "**16** sign vectors, and every one is a cell"),
         ({"step": 6, "frames": 7}, "had its proof after"),
+        ({"step": 7}, "the robust fit has the lower error"),
+        ({"step": 7, "strength": 6}, "has the higher objective, as proved"),
     ],
 )
 def test_a_link_opens_on_its_state(parameters, words):

@@ -10,7 +10,7 @@ from scipy import stats
 
 import solver
 from explorer.pages.study.figures import error_figure, miss_figure
-from explorer.pages.study.model import findings, settings, store, tables, wording
+from explorer.pages.study.model import findings, point, settings, store, tables, wording
 from explorer.pages.study.model.plan import Plan, swept_models
 from explorer.ui.model_settings import MODEL_SETTINGS, SEED, draw_settings
 from explorer.ui.settings import query
@@ -65,8 +65,9 @@ def test_the_stored_run_agrees_with_the_reference(stored):
 
 
 def test_the_stored_run_is_what_the_solver_gives_today(stored):
-    fresh = run(draws=8)
-    assert (fresh.methods, fresh.seed) == (stored.methods, stored.seed)
+    fresh = run(draws=8, methods=stored.methods)
+    assert stored.methods == (*run(draws=1).methods, "robust_tucker2")
+    assert fresh.seed == stored.seed
     for new, old in zip(fresh.levels, stored.levels, strict=True):
         assert new.model == old.model
         np.testing.assert_array_equal(new.seeds, old.seeds[:8])
@@ -176,7 +177,7 @@ def test_the_csv_files_agree_with_each_other(stored):
         list(csv.DictReader(io.StringIO(make(stored).decode())))
         for make in (tables.means_csv, tables.draws_csv)
     )
-    assert (len(means), len(draws)) == (63, 9000)
+    assert (len(means), len(draws)) == (72, 9000)
     row = next(row for row in means if (row["corruption_db"], row["method"]) == ("8.0", "glram"))
     errors = [float(draw["glram"]) for draw in draws if draw["corruption_db"] == "8.0"]
     assert float(row["mean_squared_error"]) == pytest.approx(np.mean(errors))
@@ -192,6 +193,19 @@ def test_the_page_opens_on_the_stored_run_and_says_where_baselines_win():
     assert "near **14 dB**: **least squares** (HOOI) beats" in text
     assert "of 9,000 draws" in text
     assert "Yet its error is lower than L1-TUCKER2's" in text
+
+
+def test_the_robust_fit_stands_apart_from_the_papers_methods(stored):
+    assert max(level.mean("robust_tucker2") for level in stored.levels) < 65
+    assert "the unproved **robust fit** beats them all at every point" in text_of(run_page("study"))
+    assert "robust fit" not in text_of(run_page("study", robust=0))
+    papers = replace(stored, methods=stored.methods[:-1])
+    *rows, last = point.ranking(stored, stored.levels[-1])
+    assert rows == point.ranking(papers, stored.levels[-1])
+    assert (last.name, last.badge) == ("Robust fit", "beyond the paper")
+    losing = made_up(exact=[4, 4], hooi=[2, 8], robust_tucker2=[3, 3])
+    words = "beats them all at 10 dB, and trails the best of them at 0 dB"
+    assert words in wording.headline(plan_of(losing), losing)
 
 
 def test_run_recomputes_and_the_stored_run_comes_back():

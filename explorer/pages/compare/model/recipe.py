@@ -1,0 +1,94 @@
+"""From the page's settings to a recipe, and the settings that each kind of stack opens on."""
+
+from collections.abc import Callable
+from typing import Any
+
+from explorer.pages.compare.model import settings
+from explorer.pages.compare.model.sources import (
+    Faces,
+    Generated,
+    Images,
+    Photograph,
+    Recipe,
+    Source,
+    Spoiled,
+    Uploaded,
+)
+from explorer.runtime.upload import Upload
+from explorer.ui import model_settings as model
+from explorer.ui.damage import Damage
+from explorer.ui.frames import FRAME
+from explorer.ui.settings import Setting
+
+Reader = Callable[[Setting[Any]], Any]
+Values = dict[Setting[Any], Any]
+
+_MOST_SUGGESTED_RANK = 32
+
+
+def recipe_from(value: Reader, upload: Upload | None = None) -> Recipe:
+    """Return the recipe that the settings ask for, reading only those that matter."""
+    source: Source
+    subtract_mean, level, rank = False, False, 1
+    if value(settings.DATA) == "generated":
+        source = _generated(value)
+    else:
+        images = images_from(value, upload)
+        source, rank = _with_outliers(images, value), min(value(settings.RANK), images.side)
+        subtract_mean, level = value(settings.SUBTRACT_MEAN), value(settings.LEVEL)
+    search = value(settings.SEARCH) if rank == 1 else settings.SEARCH.default
+    return Recipe(source, subtract_mean, rank, search, value(settings.TIME_LIMIT), level=level)
+
+
+def images_from(value: Reader, upload: Upload | None) -> Images:
+    """Until something is uploaded, the faces stand in for it."""
+    data = value(settings.DATA)
+    if data == "photo":
+        return Photograph(value(settings.PHOTO), value(model.SEED))
+    if data == "faces":
+        count = value(settings.FACES)
+        return Faces(count, min(value(settings.STRAYS), count - 1), value(model.SEED))
+    if upload is None:
+        return Faces(settings.FACES.default, settings.STRAYS.default, model.SEED.default)
+    return Uploaded(upload, value(settings.CHANNEL) if upload.working.ndim == 4 else "luminance")
+
+
+def suggested_rank(side: int) -> int:
+    """Return a rank at which pictures can be recognised. Small ones need more of their side."""
+    return min(_MOST_SUGGESTED_RANK, max(1, side // 4, min(10, 2 * side // 5)))
+
+
+def opening(data: str, upload: Upload | None = None) -> Values:
+    """Return the settings that choosing this kind of stack writes into the URL.
+
+    They are not the defaults, which links that leave a parameter out rely on.
+    """
+    values: Values = {
+        setting: setting.default
+        for setting in (*settings.DECOMPOSITION, settings.OUTLIERS, settings.STRAYS, FRAME)
+    }
+    if data == "generated":
+        return values
+    side = Photograph.side if data == "photo" else Faces.side
+    if data == "upload" and upload is not None:
+        side = Uploaded(upload, "colour").side
+        values[settings.CHANNEL] = "colour" if upload.working.ndim == 4 else "luminance"
+    elif data == "faces":
+        values |= {settings.OUTLIERS: "spikes", settings.STRAYS: 0}
+    elif data == "photo":
+        values[settings.OUTLIERS] = "spikes"
+    return values | {settings.LEVEL: True, settings.RANK: suggested_rank(side)}
+
+
+def _generated(value: Reader) -> Generated:
+    chosen = {name: value(setting) for name, setting in model.MODEL_SETTINGS.items()}
+    return Generated(model.fitted_model(chosen), value(model.SEED))
+
+
+def _with_outliers(images: Images, value: Reader) -> Source:
+    kind = value(settings.OUTLIERS)
+    if kind == "none":
+        return images
+    field, setting = settings.AMOUNTS[kind]
+    amount = value(setting) if setting is settings.HIT else value(setting) / 100
+    return Spoiled(images, Damage(**{field: amount}, seed=value(model.SEED)))
