@@ -114,8 +114,8 @@ class Uploaded:
     def build(self) -> Sample:
         loaded, gaps = self.upload.loaded, None
         if self.upload.missing_share:
-            gaps = working_gaps(loaded.frames, loaded.metadata.no_data, *self._working_size())
-            gaps = self._chosen(gaps) > 0
+            marks = working_gaps(loaded.frames, loaded.metadata.no_data, *self._working_size())
+            gaps = self._chosen(marks) > 0
         return Sample(self._chosen(self.upload.working), names=tuple(loaded.names), gaps=gaps)
 
     def code(self) -> str:
@@ -231,7 +231,7 @@ def working_gaps(
     """Return 1 where a pixel of the cropped and shrunk frames has no measurement, and else 0."""
     cropped = frames[:, np.newaxis, slice(*rows), slice(*columns)]
     known = [shrink((~is_missing(frame, no_data)).astype(np.float32), factor) for frame in cropped]
-    return np.equal(np.concatenate(known), 0).astype(np.float32)
+    return np.asarray(np.concatenate(known) == 0, np.float32)
 
 
 def _frames_with(marks: NDArray[np.bool_]) -> tuple[int, ...]:

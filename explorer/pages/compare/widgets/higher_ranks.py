@@ -57,11 +57,13 @@ def curves(comparison: Comparison) -> None:
     st.subheader(ranks.TITLE, anchor=False)
     key, work = ranks.curve_key(comparison.recipe), partial(ranks.rank_curves, comparison.problem)
     is_quick = comparison.sample.observed.size <= ranks.QUICK_ENTRIES
-    start = partial(ensure_job, _SLOT, key, work, patience=0, long=not is_quick)
     if not is_quick and existing_job(_SLOT, key) is None:
         hint = "Run every method at several ranks. On a stack this large, that takes a while."
-        st.button("Try other ranks", help=hint, on_click=start)
-        return
+        place = st.empty()
+        if not place.button("Try other ranks", help=hint):
+            return
+        place.empty()
+    job = ensure_job(_SLOT, key, work, patience=0, long=not is_quick)
 
     def draw(found: ranks.Curves, key: str) -> None:
         chart(
@@ -71,6 +73,6 @@ def curves(comparison: Comparison) -> None:
             on_click=lambda point: set_value(RANK, RANK.parse(str(point.get("x")))),
         )
 
-    if (found := watch(_SLOT, start(), partial(draw, key="ranks-growing"))) is not None:
+    if (found := watch(_SLOT, job, partial(draw, key="ranks-growing"))) is not None:
         draw(found, "ranks")
         st.caption(f"{found.caption} Click a point to see that rank.")

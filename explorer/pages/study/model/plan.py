@@ -74,9 +74,8 @@ def plan_from(value: Callable[[Setting[Any]], Any]) -> Plan:
     methods = value(settings.CHOSEN)
     if methods and value(settings.WITH_ROBUST):
         methods = (*methods, ROBUST)
-    return Plan(
-        sweep, models, methods, *map(value, (settings.DRAWS, settings.SEED, settings.TIME_LIMIT))
-    )
+    draws, seed = value(settings.DRAWS), value(settings.SEED)
+    return Plan(sweep, models, methods, draws, seed, value(settings.TIME_LIMIT))
 
 
 def swept_models(
