@@ -11,7 +11,7 @@ _OPTIONS = {
 # Colours change by degrees, and axe would judge one on its way.
 _IN_SCHEME = """(scheme) =>
     getComputedStyle(document.querySelector('[data-testid=stApp]')).colorScheme === scheme
-    && !document.getAnimations().some((animation) => animation instanceof CSSTransition)"""
+    && !document.getAnimations().some((a) => a.transitionProperty && a.playState === 'running')"""
 
 
 def violations(page):
