@@ -31,10 +31,6 @@ FORMS = {
     ".mat": lambda frames: {"a.mat": making.mat(X=np.moveaxis(frames, 0, 2))},
     "FITS cube": lambda frames: {"a.fits": encode_stack(frames, "fits")},
     "MP4": lambda frames: {"a.mp4": encode_stack(frames, "mp4")},
-    "Folder of CSVs": lambda frames: {
-        f"frame{i}.csv": making.saved(np.savetxt, frame, "%d", ",")
-        for i, frame in enumerate(frames)
-    },
 }
 
 
@@ -76,6 +72,8 @@ def main():
         measure(clip, partial(read_stack, frames=frames))[0] for frames in (None, "600:630")
     )
     print(f"Frames 600 to 629 of a 900-frame MP4 take {some / whole:.0%} of the time of all.")
+    matrix = making.saved(np.savetxt, 20 + making.noise(480, 640, dtype="f8"), "%.2f", ";")
+    print(f"One 640 × 480 matrix in CSV: {measure({'a.csv': matrix})[0]:.2f} s.")
 
 
 if __name__ == "__main__":

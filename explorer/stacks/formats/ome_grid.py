@@ -49,6 +49,9 @@ def list_images(
     named = {
         each.text: each.get("FileName", "") for each in root.iterfind(".//{*}TiffData/{*}UUID")
     }
+    if source.format is Format.TIFF and any(len(e) == 0 for e in root.iterfind(".//{*}TiffData")):
+        # Pages that name no file are in this one.
+        named[None] = source.name.rpartition("/")[2]
     if not set(named) - {root.get("UUID")} or (len(named) < 2 and source.format is Format.TIFF):
         return [], set()
     folder = source.name[: source.name.rfind("/") + 1]

@@ -154,8 +154,10 @@ def plan_part(name: str, tiff: Any, part: Part, request: Request, report: Report
     samples = shape[axes.index("S")] if "S" in axes and not look.colour else 1
     if samples == 2 and not look.has_alpha and _is_opaque(part.page, look):
         look = replace(look, extras=(STRAIGHT_ALPHA,))
-    if bands := samples > 1 and not (look.has_alpha and samples == 2):
-        look, channels = replace(look, extras=()), channels or samples == 2
+    # Scripts and map programs store frames as samples. Others store a few masks or channels so.
+    maybe_frames = samples > 2 and bool(description or part.page.is_geotiff or samples > 4)
+    if bands := samples > 1 and (maybe_frames or not look.has_alpha):
+        look, channels = replace(look, extras=()), channels or not maybe_frames
         axes = axes.replace("C", "Q").replace("S", "C")
     if from_bare_array and axes == "QYX" and request.frame_axis != "none":
         axes, frame_axis = name_axes(name, shape, request, report, frames_last=False, paged=True)

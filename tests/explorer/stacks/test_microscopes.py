@@ -87,6 +87,9 @@ def test_ome_sets_renamed_or_with_a_companion():
     files = ome_set("C")
     renamed = dict(zip(("red.tif", "green.tif"), files.values(), strict=True))
     assert_frames(read_files(renamed, split=True), PAGES)
+    own = b'<UUID FileName="C0.ome.tif">urn:uuid:C0.ome.tif</UUID>'
+    files["C0.ome.tif"] = files["C0.ome.tif"].replace(own, b" " * len(own))
+    assert_frames(read_files(files, split=True), PAGES)
     pages, xml = ome_xml(BLOCK, "companion", "C")
     bare = {name: tiff(np.array(each), **PLAIN) for name, each in pages.items()}
     assert_frames(read_files(bare | {"run.companion.ome": xml.encode()}, split=True), PAGES)
@@ -108,9 +111,10 @@ def test_times_that_a_script_stored_as_colour_samples():
     assert_frames(read(data), PAGES[:4])
 
 
-def test_a_second_sample_that_is_not_opaque_is_a_channel():
-    pixels = noise(6, 7, 2)
-    data = tiff(pixels, planarconfig="contig", extrasamples=["unspecified"], **PLAIN)
+@pytest.mark.parametrize("extras", [1, 2])
+def test_extra_samples_that_are_not_opaque_are_channels(extras):
+    pixels = noise(6, 7, 1 + extras)
+    data = tiff(pixels, planarconfig="contig", extrasamples=["unspecified"] * extras, **PLAIN)
     with pytest.raises(AmbiguousStackError, match="channel="):
         read(data)
     assert_frames(read(data, channel=0), [pixels[..., 0]])
