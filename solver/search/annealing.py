@@ -10,7 +10,6 @@ from solver._linalg import sign_of
 from solver.search.ledger import Ledger, Steps
 from solver.search.start import random_directions, sweep
 
-_ROUNDS = 4
 _STARTS = 256
 _ENTRIES_AT_ONCE = 4_200_000
 _POLISHED = 10
@@ -18,14 +17,14 @@ _POLISHED = 10
 _TEMPERATURES = np.maximum(np.linspace(1.5, -0.3, 60), 0.02)
 
 
-def anneal(ledger: Ledger) -> Steps:
+def anneal(ledger: Ledger, rounds: int = 4) -> Steps:
     frames = ledger.frames
     starts = min(_STARTS, _ENTRIES_AT_ONCE // (frames.count * max(frames.entries, 100)))
     if starts < _POLISHED:
         return
     unit = np.sqrt(np.mean(frames.norms**2) / frames.entries)
     rng = np.random.default_rng(1)
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         right, scores = random_directions(frames, starts, rng)
         for temperature in _TEMPERATURES:
             _, right, scores = sweep(frames, np.tanh(scores / (temperature * unit)), right)

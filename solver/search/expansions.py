@@ -13,6 +13,8 @@ from solver._linalg import may_exceed
 
 # A smaller pivot would magnify rounding for next to no gain.
 _LEAST_PIVOT = 1e-7
+# Sign vectors are often sums of a few others, and the simplex method stalls on the zero amounts.
+_NUDGE = 1e-9
 
 
 class Expansions:
@@ -20,7 +22,7 @@ class Expansions:
         """Start from one basis, with atoms as rows, and keep the signs that may pass `limit`."""
         inverse = np.linalg.inv(basis.T)
         self._signs, self._norms = signs, norms
-        self._amounts = signs @ inverse.T
+        self._amounts = (signs + _NUDGE * np.cos(np.arange(len(basis)) ** 2.0)) @ inverse.T
         self._bases = np.broadcast_to(basis, (len(signs), *basis.shape))
         self._inverses = np.broadcast_to(inverse, self._bases.shape)
         self._keep(may_exceed(self._bounds(slice(None)), limit))

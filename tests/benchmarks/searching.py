@@ -1,21 +1,34 @@
-"""Times the exact searches: python -m tests.benchmarks.searching [reach|hard|growth|memory]
+"""Times the exact searches: python -m tests.benchmarks.searching [PART [ROW]]
 
-The unit is Algorithm 1 as the paper writes it, timed in the same run on a 14×20×20 stack.
+PART is proved (the default), reach, hard, cut, growth or memory. ROW keeps the rows whose name
+holds that text. The unit is Algorithm 1 as the paper writes it, timed in the same run on a
+14×20×20 stack.
 """
 
 import itertools
 import sys
 import time
 import tracemalloc
+from functools import cache
 
 import numpy as np
-from skimage import data
+from skimage import color, data, transform
 
 import solver
+from solver.search.annealing import anneal
+from solver.search.frames import Frames
+from solver.search.ledger import Ledger
 
 SEEDS = range(7)
+LIMIT_UNITS = 25
+CUT_UNITS = 2.5
+PHOTOS = (
+    "astronaut brick camera cell chelsea clock coffee coins grass gravel hubble_deep_field "
+    "immunohistochemistry moon retina rocket"
+)
 
 
+@cache
 def unit_seconds():
     stack = solver.Model().draw(0).observed.reshape(14, -1)
     times = []
@@ -24,7 +37,16 @@ def unit_seconds():
         for rest in itertools.product((1.0, -1.0), repeat=13):
             np.linalg.svd((np.array((1.0, *rest)) @ stack).reshape(20, 20), compute_uv=False)
         times.append(time.perf_counter() - began)
+    print(f"One unit is {np.median(times):.3f} s.\n")
     return np.median(times)
+
+
+def table(*columns):
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def model(count):
@@ -33,6 +55,14 @@ def model(count):
 
 def noise(*shape):
     return lambda seed: np.random.default_rng(seed).standard_normal(shape)
+
+
+def noise_row(*shape):
+    return "Noise, {:,}×{}×{}".format(*shape), noise(*shape)
+
+
+def flattened(make):
+    return lambda seed: (stack := make(seed)).reshape(len(stack), -1, 1)
 
 
 def centred(stack):
@@ -68,98 +98,131 @@ def images(seed):
     return data.camera() / 255 * np.random.default_rng(seed).uniform(0.5, 1, (200, 1, 1))
 
 
-TARGETS = [
-    ("Paper's model, N=14", model(14), 0.02),
-    ("Paper's model, N=50", model(50), 2),
-    ("Paper's model, N=100", model(100), 25),
-    ("50 faces of 25×25, mean subtracted", faces, 10),
-    ("Noise, 10,000×2×2", noise(10_000, 2, 2), 2.5),
-    ("Noise, 1,000×3×3", noise(1000, 3, 3), 7.5),
-    ("Noise, 20×20×20", noise(20, 20, 20), 10),
-    ("14 photos of 512×512, corrupted, mean subtracted", photos, 15),
-    ("200 ordinary images of 512×512", images, 3),
+@cache
+def album():
+    pictures = (getattr(data, name)() for name in PHOTOS.split())
+    greys = (color.rgb2gray(picture) if picture.ndim == 3 else picture for picture in pictures)
+    return np.stack([transform.resize(grey, (512, 512)) for grey in greys])
+
+
+def real_photos(seed):
+    rng = np.random.default_rng(seed)
+    stack = np.stack([np.rot90(photo, rng.integers(4)) for photo in rng.permutation(album())[:14]])
+    return stack - np.median(stack, axis=(1, 2), keepdims=True)
+
+
+PROVED = [
+    ("Paper's model, N=14", model(14)),
+    ("Paper's model, N=50", model(50)),
+    ("L1-PCA of the paper's model, N=50", flattened(model(50))),
+    ("L1-PCA of the paper's model, N=200", flattened(model(200))),
+    ("50 faces of 25×25, mean subtracted", faces),
+    noise_row(10_000, 2, 2),
+    noise_row(1000, 3, 3),
+    noise_row(100, 4, 4),
+    noise_row(20, 20, 20),
+    noise_row(24, 20, 20),
+    noise_row(32, 20, 20),
+    ("14 different photos of 512×512, each one's median subtracted", real_photos),
+    ("14 photos of five scenes, 512×512, corrupted, mean subtracted", photos),
+    ("14 shaken shots of one scene, 512×512, corrupted, mean subtracted", burst),
+    ("200 ordinary images of 512×512", images),
+]
+REACH = [(f"Paper's model, N={n:,}", model(n)) for n in (100, 150, 200, 300, 500, 1000, 10_000)]
+HARD = [
+    (*noise_row(40, 20, 20), SEEDS),
+    (*noise_row(60, 20, 20), range(2)),
+    (*noise_row(200, 20, 20), range(2)),
+    (*noise_row(100, 5, 5), range(2)),
+    (*noise_row(10_000, 3, 3), range(2)),
+    (*noise_row(14, 512, 512), range(2)),
+    ("L1-PCA of noise, 200×20×20", flattened(noise(200, 20, 20)), range(2)),
 ]
 
 
-def targets(only=""):
+def _proved(cases, only):
     unit = unit_seconds()
-    print(f"One unit is {unit:.3f} s.\n")
-    print(
-        "| Stack | Median | Units | Target | Slowest, units | Search |\n|---|---|---|---|---|---|"
-    )
-    for name, make, target in TARGETS:
+    table("Stack", "Median", "Units", "Slowest, units", "Search")
+    for name, make in cases:
         if only in name:
             results = [solver.exact(make(seed)) for seed in SEEDS]
             assert all(result.status == "optimal" for result in results)
             times = [result.seconds for result in results]
-            searches = ", ".join(sorted({result.method for result in results}))
-            print(
-                f"| {name} | {np.median(times):.2g} s | {np.median(times) / unit:.2g} | {target} "
-                f"| {max(times) / unit:.2g} | {searches} |",
-                flush=True,
-            )
+            median, searches = np.median(times), sorted({result.method for result in results})
+            units = (f"{seconds / unit:.2g}" for seconds in (median, max(times)))
+            row(name, f"{median:.2g} s", *units, ", ".join(searches))
 
 
-def _limited(cases, seeds):
-    print("| Stack | Proved in 10 s | Median time | Median gap |\n|---|---|---|---|")
-    for name, make in cases:
-        results = [solver.exact(make(seed), time_limit=10) for seed in seeds]
-        proved = sum(result.status == "optimal" for result in results)
-        seconds = np.median([result.seconds for result in results])
-        gap = np.median([1 - result.objective / result.upper_bound for result in results])
-        print(f"| {name} | {proved} of {len(results)} | {seconds:.2g} s | {gap:.1%} |", flush=True)
+def proved(only=""):
+    _proved(PROVED, only)
 
 
-def reach():
-    _limited(
-        [(f"Paper's model, N={n:,}", model(n)) for n in (150, 200, 300, 500, 1000, 10_000)], SEEDS
-    )
+def reach(only=""):
+    _proved(REACH, only)
 
 
-def hard():
-    shapes = [(24, 20, 20), (40, 20, 20), (100, 4, 4), (10_000, 3, 3)]
-    cases = [("Noise, {:,}×{}×{}".format(*shape), noise(*shape)) for shape in shapes]
-    cases.append(("14 shaken shots of 512×512, corrupted, mean subtracted", burst))
-    cases.append(("L1-PCA of the paper's model, N=50", lambda s: model(50)(s).reshape(50, -1, 1)))
-    _limited(cases, range(3))
+def hard(only=""):
+    limit = LIMIT_UNITS * unit_seconds()
+    table("Stack", f"Proved in {LIMIT_UNITS} units", "Largest gap")
+    for name, make, seeds in HARD:
+        if only in name:
+            results = [solver.exact(make(seed), time_limit=limit) for seed in seeds]
+            proofs = sum(result.status == "optimal" for result in results)
+            gap = max(1 - result.objective / result.upper_bound for result in results)
+            row(name, f"{proofs} of {len(results)}", f"{gap:.1%}")
+
+
+def cut():
+    """The best known answer comes from annealing with eight times the starts, or from the search."""
+    limit, held = CUT_UNITS * unit_seconds(), []
+    for seed in range(20):
+        stack = noise(40, 20, 20)(seed)
+        ledger = Ledger(Frames(stack))
+        for _ in anneal(ledger, rounds=32):
+            pass
+        found = [solver.exact(stack, time_limit=seconds).objective for seconds in (0, limit)]
+        held.append(np.array(found) > max(ledger.best.value, *found) * (1 - 1e-9))
+    table("Noise, 40×20×20", "Seeds that hold the best known answer")
+    for name, count in zip(("At once", f"After {CUT_UNITS} units"), sum(held), strict=True):
+        row(name, f"{count} of {len(held)}")
 
 
 def growth():
-    print("| Frames | N | Candidates | Time | Exponent of N since the row above |")
-    print("|---|---|---|---|---|")
+    table("Frames", "N", "Candidates", "Time", "Exponent of N since the row above")
     for shape, counts in (((3, 1), (100, 200, 400)), ((2, 2), (25, 50, 100))):
         before = None
         for count in counts:
             result = solver.exact(noise(count, *shape)(0), "polynomial")
             slope = "" if before is None else f"{np.log2(result.seconds / before):.1f}"
             before = result.seconds
-            print(
-                f"| {shape[0]}×{shape[1]} | {count} | {result.evaluations:,} "
-                f"| {result.seconds:.2g} s | {slope} |"
-            )
+            row("{}×{}".format(*shape), count, f"{result.evaluations:,}", f"{before:.2g} s", slope)
 
 
-def memory():
-    print("| Stack | Search | Peak beyond the stack | Overrun of a 5 s limit |\n|---|---|---|---|")
+def memory(only=""):
+    table("Stack", "Search", "Peak beyond the stack", "Longest wait between reports")
     cases = [
         ((200, 512, 512), "auto"),
         ((14, 1024, 1024), "auto"),
         ((2000, 20, 20), "auto"),
+        ((60, 20, 20), "lifted"),
+        ((1000, 2000, 1), "quadratic"),
         ((40, 20, 20), "exhaustive"),
         ((300, 4, 4), "polynomial"),
         ((20, 6, 6), "directions"),
         ((1_000_000, 2, 2), "auto"),
     ]
     for shape, method in cases:
-        stack = noise(*shape)(0)
-        tracemalloc.start()
-        result = solver.exact(stack, method, time_limit=5)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        name = "Noise, {:,}×{}×{}".format(*shape)
-        print(f"| {name} | {method} | {peak / 1e6:.0f} MB | {max(0, result.seconds - 5):.2f} s |")
+        name, make = noise_row(*shape)
+        if only in name:
+            stack, reports = make(0), []
+            tracemalloc.start()
+            result = solver.exact(stack, method, time_limit=5, progress=reports.append)
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            wait = np.diff([each.seconds for each in (*reports, result)]).max()
+            row(name, method, f"{peak / 1e6:.0f} MB", f"{wait:.2f} s")
 
 
 if __name__ == "__main__":
-    part, *rest = sys.argv[1:] or ["targets"]
-    {f.__name__: f for f in (targets, reach, hard, growth, memory)}[part](*rest)
+    part, *rest = sys.argv[1:] or ["proved"]
+    {f.__name__: f for f in (proved, reach, hard, cut, growth, memory)}[part](*rest)
