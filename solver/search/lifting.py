@@ -36,6 +36,7 @@ def lift(array: Floats) -> Generator[None, None, Certificate | None]:
     products = columns.T @ columns
     unit = float(np.trace(products)) / len(products)
     products /= unit
+    del columns
     hint = yield from _descend(products.astype(np.float32), weights.astype(np.float32))
 
     hint = hint.astype(np.float64)
@@ -70,6 +71,7 @@ def _descend(
     # NumPy would work in float64, at twice the time. SciPy is slow to import, so it waits till now.
     from scipy.linalg import blas, eigh
 
+    yield
     size, side = len(products), len(products) // len(weights)
     pull = np.diag(np.repeat(weights, side) * (len(weights) / side / _PENALTY))
     slack, debt = _FIRST_DIAGONAL * np.eye(size, dtype=np.float32), -pull

@@ -37,7 +37,8 @@ def split(array: Floats, peak: Peak) -> Parts:
     scores = columns @ peak.left
     columns -= scores[:, None] * peak.left
     tilts = np.hstack([columns, rows - scores[:, None] * peak.right])
-    rest = array - columns[:, :, None] * peak.right - peak.left[:, None] * rows[:, None]
+    rest = array - columns[:, :, None] * peak.right
+    rest -= peak.left[:, None] * rows[:, None]
     return Parts(scores, tilts, rest)
 
 

@@ -21,6 +21,7 @@ _LARGE_FRAME = 10_000
 # Coarse frames let "exhaustive" list this many large ones, far sooner than its guess.
 _MOST_LARGE_LISTED = 30
 _CLEAR_PATTERN = 1.25
+_STRONG_PATTERN = 4
 _MANY_FRAMES = 60
 _FEW_ANGLES = 6
 _MOST_ANGLES = 8
@@ -37,12 +38,12 @@ def share_time(ledger: Ledger) -> dict[str, Turn]:
         return {"polynomial": Turn()}
     large = frames.entries >= _LARGE_FRAME and not frames.are_vectors
     if large and listing < _WORTH_A_TRY:
-        return _few_large_frames(frames)
+        return _few_large_frames(frames, listing)
 
     if frames.are_vectors:
         turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.3)}
-    elif _prominence(ledger) > _CLEAR_PATTERN:
-        turns = _clear_pattern(frames, listing)
+    elif (prominence := _prominence(ledger)) > _CLEAR_PATTERN:
+        turns = _clear_pattern(frames, listing, prominence)
     else:
         turns = _no_pattern(frames, listing)
     angles = freedom(frames)
@@ -58,17 +59,19 @@ def share_time(ledger: Ledger) -> dict[str, Turn]:
     return turns
 
 
-def _few_large_frames(frames: Frames) -> dict[str, Turn]:
+def _few_large_frames(frames: Frames, listing: float) -> dict[str, Turn]:
     """The traces often settle nearly everything. If not, the search that factors fewest wins."""
     table = exhaustive.table_seconds(frames)
     quick = 0.1 + table / 4 + 2.0**frames.count * 3e-8
     # The pivots for one atom cost as much as factoring a frame of some 30,000 entries.
     atoms = Turn(min(frames.entries / 30_000, 8), quick)
-    return {"exhaustive": Turn(), "atoms": atoms, "signs": Turn(1, quick + 4 * table)}
+    turns = {"exhaustive": Turn(), "atoms": atoms, "signs": Turn(1, quick + 4 * table)}
+    return turns | {"lifted": Turn(2, quick)} if _worth_lifting(frames, listing) else turns
 
 
-def _clear_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
-    if frames.count > _MANY_FRAMES:
+def _clear_pattern(frames: Frames, listing: float, prominence: float) -> dict[str, Turn]:
+    """The stronger the pattern, the more frames "signs" proves before a certificate is ready."""
+    if frames.count > (3 if prominence > _STRONG_PATTERN else 1) * _MANY_FRAMES:
         turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(2, delay=0.1)}
     else:
         turns = {"signs": Turn(4), "quadratic": Turn(2, delay=0.1), "lifted": Turn(2, delay=1)}
@@ -78,12 +81,16 @@ def _clear_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
 
 
 def _no_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
-    # With no pattern the traces leave many candidates, and listing takes thrice its guess.
-    if lifted.fits(frames) and lifted.log2_seconds(frames) < listing + 1.5:
+    if _worth_lifting(frames, listing):
         return {"lifted": Turn(2 * _FAVOURITE), "signs": Turn(), "annealing": Turn(32, delay=0.05)}
     if listing < _WORTH_A_TRY:
         return {"exhaustive": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.5)}
     return {"signs": Turn(), "annealing": Turn(4, delay=0.05)}
+
+
+def _worth_lifting(frames: Frames, listing: float) -> bool:
+    """With no pattern the traces leave many candidates, and listing takes thrice its guess."""
+    return lifted.fits(frames) and lifted.log2_seconds(frames) < listing + 1.5
 
 
 def _prominence(ledger: Ledger) -> float:

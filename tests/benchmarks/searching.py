@@ -173,7 +173,7 @@ def hard(only=""):
 
 
 def cut():
-    """The best known answer comes from annealing with eight times the starts, or from the search."""
+    """The best known answer is the search's, or that of annealing for eight times as long."""
     limit, held = CUT_UNITS * unit_seconds(), []
     for seed in range(20):
         stack = noise(40, 20, 20)(seed)
