@@ -10,7 +10,7 @@ from importlib.metadata import version
 from explorer.commands.terminal import INTERRUPTED, tolerate_narrow_encodings
 
 _SUBCOMMANDS = {
-    "solve": "find the best rank-1 L1-TUCKER2 decomposition of a stack",
+    "solve": "decompose a stack: exactly at rank 1, or robustly at any",
     "denoise": "clean a stack at full size",
 }
 

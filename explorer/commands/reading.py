@@ -97,7 +97,7 @@ def check_output(path: str | os.PathLike[str], args: argparse.Namespace) -> None
     target = Path(os.path.realpath(path))
     name = str(path)
     if target.exists() and not target.is_file():
-        raise StackError(name, "it is a folder or a device", "Give -o a file's name")
+        raise StackError(name, "it is a folder or a device", "Give a file's name")
     if not target.parent.is_dir():
         raise StackError(name, "its folder does not exist", "Create it, or choose another")
     if not os.access(target.parent, os.W_OK) or (
@@ -111,7 +111,7 @@ def check_output(path: str | os.PathLike[str], args: argparse.Namespace) -> None
             raise StackError(name, cause, "Write it outside that folder")
         inputs = given.rglob("*") if given.is_dir() else [given]
         if target.exists() and any(file.exists() and target.samefile(file) for file in inputs):
-            raise StackError(name, "it is one of the input files", "Give -o another name")
+            raise StackError(name, "it is one of the input files", "Give the output another name")
 
 
 class _Expand(argparse.Action):

@@ -57,7 +57,7 @@ def test_an_upload_is_decomposed_downloaded_and_seen_by_nobody_else(visit, tmp_p
     page.locator("input[type=file]").set_input_files(tmp_path / "mine.tif")
     expect(page.get_by_text("no errors are scored")).to_be_visible()
     settle(page)
-    assert "rank=4" in page.url and "level=1" in page.url
+    assert "rank=6" in page.url and "level=1" in page.url
     expect(page.locator(".st-key-ranks .scatterlayer .trace")).to_have_count(6)
     page.get_by_role("button", name="Rank 1, with a proof").click()
     settle(page)

@@ -13,7 +13,7 @@ from explorer.commands import main
 from explorer.commands.reading import add_reading_arguments, check_output
 from explorer.commands.terminal import progress_bar, stop_on_interrupt
 from explorer.runtime.upload import make_upload
-from explorer.stacks import LoadedStack, shrink, to_grey, write_stack
+from explorer.stacks import LoadedStack, read_stack, shrink, to_grey, write_stack
 from tests.explorer.stacks.making import noise
 
 SMALL = noise(6, 8, 10, dtype="f8")
@@ -55,6 +55,43 @@ def test_colour_shrink_and_mean():
     assert objective_of("out.npz", centred) == pytest.approx(best_by_brute_force(centred))
     with np.load("out.npz") as result:
         assert np.allclose(result["mean"], grey.mean(axis=0))
+
+
+def test_a_higher_rank_is_local_and_its_stack_can_be_saved(capsys):
+    frames = noise(4, 8, 12, 3)
+    write_stack("in.zip", frames)
+    flags = ["--rank", "3", "--level", "--colour", "-o", "out.npz", "--rebuilt", "rebuilt.tif"]
+    assert main(["solve", "in.zip", *flags]) == 0
+    out = capsys.readouterr().out
+    assert "local (not proved" in out and "optimal" not in out
+    planes = np.moveaxis(frames, 3, 1).reshape(12, 8, 12)
+    levels = np.median(planes, axis=(1, 2), keepdims=True)
+    expected = solver.l1_tucker2(planes - levels, 3)
+    assert objective_of("out.npz", planes - levels) == pytest.approx(expected.objective)
+    values = (expected.reconstruct(planes - levels) + levels).clip(0, 255).reshape(4, 3, 8, 12)
+    rebuilt = read_stack("rebuilt.tif")
+    assert (rebuilt.frames.dtype, rebuilt.names) == (np.uint8, read_stack("in.zip").names)
+    np.testing.assert_allclose(rebuilt.frames, np.moveaxis(values, 1, 3), atol=0.501)
+
+
+def test_the_robust_fit_leaves_out_spikes_and_missing_pixels(capsys):
+    clean = solver.Model(noise_variance=0).draw(0).clean
+    stack = clean.copy()
+    stack[2, 3, 4], stack[5, :2, :6] = 1e4, np.nan
+    write_stack("in.tif", stack)
+    assert main(["solve", "in.tif", "--robust", "-o", "out.npz", "--rebuilt", "rebuilt.npy"]) == 0
+    assert "Outliers     1 " in capsys.readouterr().out
+    np.testing.assert_allclose(np.load("rebuilt.npy"), clean, atol=1e-6)
+    with np.load("out.npz") as saved:
+        assert np.argwhere(saved["outliers"]).tolist() == [[2, 3, 4]]
+        rebuilt = saved["left"] @ saved["cores"] @ saved["right"].T
+        np.testing.assert_allclose(rebuilt, clean, atol=1e-6)
+
+
+def test_a_time_limit_also_ends_a_climb(capsys):
+    write_stack("in.npy", HARD)
+    assert main(["solve", "in.npy", "--rank", "4", "--time-limit", "1e-9"]) == 0
+    assert "time limit" in capsys.readouterr().out
 
 
 def test_a_time_limit_claims_no_proof(capsys):
@@ -108,6 +145,8 @@ def test_the_bar_is_drawn_and_erased_on_a_terminal(monkeypatch, capsys):
         (["two.npz", "-o", "absent/out.npz"], "folder does not exist"),
         (["two.npz", "-o", "."], "folder"),
         (["two.npz", "-o", "out.txt"], ".npz"),
+        (["two.npz", "--rebuilt", "out.txt"], ".tif"),
+        (["two.npz", "--robust", "--method", "signs"], "exact search"),
     ],
 )
 def test_errors_take_one_line_and_touch_nothing(arguments, words, tmp_path, capsys):

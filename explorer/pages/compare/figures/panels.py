@@ -61,6 +61,8 @@ def viewer_options(comparison: Comparison) -> dict[str, Any]:
         "marked_label": label,
         "opening_frame": opening,
         "columns": 6 if comparison.recipe.rank == 1 else 5,
+        # Two rows of pictures then fit a projector's screen.
+        "max_height": 185,
     }
 
 

@@ -24,6 +24,8 @@ Reader = Callable[[Setting[Any]], Any]
 Values = dict[Setting[Any], Any]
 
 _MOST_SUGGESTED_RANK = 32
+# Its most damaged face is a clear one.
+_FACES_SEED = 4
 
 
 def recipe_from(value: Reader, upload: Upload | None = None) -> Recipe:
@@ -55,7 +57,7 @@ def images_from(value: Reader, upload: Upload | None) -> Images:
 
 def suggested_rank(side: int) -> int:
     """Return a rank at which pictures can be recognised. Small ones need more of their side."""
-    return min(_MOST_SUGGESTED_RANK, max(1, side // 4, min(10, 2 * side // 5)))
+    return min(_MOST_SUGGESTED_RANK, max(1, side // 4, min(12, side // 2)))
 
 
 def opening(data: str, upload: Upload | None = None) -> Values:
@@ -63,10 +65,8 @@ def opening(data: str, upload: Upload | None = None) -> Values:
 
     They are not the defaults, which links that leave a parameter out rely on.
     """
-    values: Values = {
-        setting: setting.default
-        for setting in (*settings.DECOMPOSITION, settings.OUTLIERS, settings.STRAYS, FRAME)
-    }
+    fresh = *settings.DECOMPOSITION, settings.OUTLIERS, settings.STRAYS, model.SEED, FRAME
+    values: Values = {setting: setting.default for setting in fresh}
     if data == "generated":
         return values
     side = Photograph.side if data == "photo" else Faces.side
@@ -74,7 +74,7 @@ def opening(data: str, upload: Upload | None = None) -> Values:
         side = Uploaded(upload, "colour").side
         values[settings.CHANNEL] = "colour" if upload.working.ndim == 4 else "luminance"
     elif data == "faces":
-        values |= {settings.OUTLIERS: "spikes", settings.STRAYS: 0}
+        values |= {settings.OUTLIERS: "spikes", settings.STRAYS: 0, model.SEED: _FACES_SEED}
     elif data == "photo":
         values[settings.OUTLIERS] = "spikes"
     return values | {settings.LEVEL: True, settings.RANK: suggested_rank(side)}

@@ -42,10 +42,10 @@ SPIKES = Number(
     "spikes",
     "Pixels hit (%)",
     "In every third frame, this share of the pixels is 2 to 10 times as bright as white.",
-    1.0,
-    0.5,
-    20.0,
-    0.5,
+    0.3,
+    0.1,
+    10.0,
+    0.1,
 )
 SPECKS = Number(
     "specks", "Pixels hit (%)", "This share of all pixels turns black or white.", 10, 1, 40, 1

@@ -26,9 +26,9 @@ FACTORS: dict[Literal["left", "right"], str] = {
 }
 PATTERNS_TITLE = "The row and column patterns"
 PATTERNS_CAPTION = (
-    "Each stripe is one column of U (left) or of V (right), blue where it is negative and orange "
-    "where it is positive. A frame is rebuilt from products of a row pattern and a column pattern. "
-    "A lone dark spot is a pattern spent on one row or column, often on an outlier."
+    "Each stripe is a pattern, a column of U or of V: blue where it is negative, and orange where "
+    "it is positive. A frame is rebuilt from products of a row pattern and a column pattern. A "
+    "lone dark spot is a pattern spent on one row or column, often on an outlier."
 )
 
 
@@ -70,7 +70,7 @@ def frames_caption(comparison: Comparison) -> str:
     recipe, problem = comparison.recipe, comparison.problem
     parts = ["the mean frame"] * recipe.subtract_mean + ["each frame's level"] * recipe.level
     sentences = {
-        f"The methods work without {' and '.join(parts)}, which the pictures have back.": parts,
+        f"Taken out for the methods, and added back here: {' and '.join(parts)}.": parts,
         "Red, green and blue count as three frames.": problem.centred.channels > 1,
         "Your images, scaled from 0 to 1, count as the truth.": (
             isinstance(recipe.images, Uploaded) and comparison.errors

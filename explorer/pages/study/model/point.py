@@ -32,9 +32,8 @@ def ranking(study: Study, level: Level) -> list[Row]:
 
 def caption(study: Study) -> str:
     return (
-        "“Best or tied” is the share of draws in which a method leads the paper's others"
-        + ", or the robust fit leads them all" * (ROBUST in study.methods)
-        + "."
+        "“Best or tied” is the share of draws in which a method has the lowest error."
+        + " The paper's methods are set only against each other." * (ROBUST in study.methods)
     )
 
 

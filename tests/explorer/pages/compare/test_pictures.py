@@ -53,7 +53,7 @@ def faces():
 def test_faces_open_recognisable_on_the_most_damaged_frame_and_the_methods_differ(faces):
     sample, errors = faces.sample, faces.undamaged_errors
     assert decibels(faces.reconstruction(ROBUST), sample.clean) > 22
-    assert errors[ROBUST] < errors["l1_tucker2"] < 0.9 * errors["hooi"]
+    assert errors[ROBUST] < errors["l1_tucker2"] < 0.95 * errors["hooi"]
     damage = np.square(sample.observed - sample.clean).sum(axis=(1, 2))
     assert viewer_options(faces)["opening_frame"] == damage.argmax()
     assert "robust fit wins" in verdict(faces) and "L1-TUCKER2 beats least" in verdict(faces)
@@ -163,7 +163,8 @@ def test_choosing_faces_writes_its_settings_and_rank_1_is_one_click_away():
     assert url(app) == {
         "data": "faces",
         "level": "1",
-        "rank": "10",
+        "rank": "12",
+        "seed": "4",
         "outliers": "spikes",
         "strays": "0",
     }
@@ -172,7 +173,7 @@ def test_choosing_faces_writes_its_settings_and_rank_1_is_one_click_away():
 
 
 @pytest.mark.parametrize(
-    ("link", "written"), [({}, {"level": "1", "rank": "9"}), ({"subtract_mean": "1"}, {})]
+    ("link", "written"), [({}, {"level": "1", "rank": "12"}), ({"subtract_mean": "1"}, {})]
 )
 def test_an_upload_opens_on_suggested_settings_unless_its_link_has_its_own(
     upload_of, monkeypatch, link, written
