@@ -69,8 +69,8 @@ def describe(desk: UploadDesk, upload: Upload, working_size: bool) -> None:
             st.markdown(":orange-badge[A guess] Check the preview, and change it below.")
         lines = [f"Order: {loaded.order}.", *loaded.notes]
         if upload.missing_share:
-            share = f"{upload.missing_share:.0%}" if upload.missing_share > 0.01 else "Under 1%"
-            lines.append(f"{share} of the pixels are missing.")
+            share = f"{upload.missing_share:.0%}" if upload.missing_share > 0.01 else "under 1%"
+            lines.append(f"Missing pixels: {share}.")
         lines += [upload.working_note] * working_size
         st.caption(" ".join(map(_plain, lines)))
         if loaded.choices or "fit" in upload.read_options:

@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -43,7 +44,7 @@ class Server:
 
 @pytest.fixture
 def on_a_server(monkeypatch, tmp_path):
-    """Return a function that calls `scenario(server)` in the event loop of a new server."""
+    """Yield a function that calls `scenario(server)` in the event loop of a new server."""
 
     async def serve(scenario):
         monkeypatch.setattr(Runtime, "_instance", None)
@@ -62,4 +63,6 @@ def on_a_server(monkeypatch, tmp_path):
     monkeypatch.setattr(AppSession, "register_file_watchers", lambda session: None)
     monkeypatch.setattr(upload_room, "ROOM", upload_room.Room())
     monkeypatch.setattr(absences, "ROOM", upload_room.ROOM)
-    return lambda scenario: asyncio.run(serve(scenario))
+    # Once a browser test has run, Playwright's event loop occupies this thread.
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda scenario: thread.submit(asyncio.run, serve(scenario)).result()

@@ -140,7 +140,9 @@ def test_every_channel_and_plane_can_still_be_read(app, send_from_disk):
     assert len(whole.parts) == 8
     for frames in (whole.frames, by_command(upload.arguments(every_part=True), split=True)):
         assert np.array_equal(frames.reshape(block[1:4].shape), block[1:4])
-    assert send(app, {"a.tif": tiff(block[0, 0], imagej=True, metadata={"axes": "CYX"})}).has_other_parts
+    assert send(
+        app, {"a.tif": tiff(block[0, 0], imagej=True, metadata={"axes": "CYX"})}
+    ).has_other_parts
     assert not send(app, {"a.png": picture(noise(5, 6, 3))}).has_other_parts
 
 
@@ -156,7 +158,7 @@ def test_missing_pixels_stay_in_the_stack_and_out_of_the_working_copy(
     assert upload.working.shape == (2, 300, 20) and upload.working.dtype == dtype
     assert [np.unique(frame).tolist() for frame in upload.working] == [[50], [70]]
     assert np.array_equal(by_script(upload), upload.working)
-    assert "12% of the pixels are missing" in words(app)
+    assert "Missing pixels: 12%" in words(app)
 
 
 def test_a_librarys_words_bring_no_server_path_to_the_page(app, monkeypatch, tmp_path):
