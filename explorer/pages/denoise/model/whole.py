@@ -1,5 +1,6 @@
 """Clean a whole stack at full size on every core, as both the page and the command do."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -60,10 +61,12 @@ def clean_whole(
     claim(result)
     options = replace(order.options, still=order.options.still or order.merge)
     parts, no_data = loaded.parts, loaded.metadata.no_data
-    done = np.zeros(len(parts))
+    done, abandoned = np.zeros(len(parts)), threading.Event()
 
     def clean(number: int, executor: Executor | None) -> Findings:
         def report(fraction: float) -> None:
+            if abandoned.is_set():
+                raise StopIteration
             done[number] = fraction
             progress(float(done.mean()))
 
@@ -79,6 +82,7 @@ def clean_whole(
             tasks = [pool.submit(clean, number, None) for number in range(len(parts))]
             findings = [task.result() for task in tasks]
     finally:
+        abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
     return Cleaned(
         order.kept_of(replace(loaded, frames=result)),

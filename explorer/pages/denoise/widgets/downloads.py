@@ -7,7 +7,7 @@ import streamlit as st
 
 from explorer.pages.denoise.model import settings
 from explorer.pages.denoise.model.order import Order
-from explorer.stacks import LoadedStack, encode_stack, suffixes_for, writing_notes
+from explorer.stacks import LoadedStack, StackError, encode_stack, suffixes_for, writing_notes
 from explorer.stacks.writing import format_for
 from explorer.ui import controls
 from explorer.ui.command_box import command_box
@@ -42,8 +42,13 @@ def download(label: str, stack: LoadedStack, name: str, *, primary: bool = False
 
 
 def format_notes(stack: LoadedStack, name: str) -> None:
-    """Say what the chosen format cannot keep."""
-    if notes := writing_notes(stack.frames, format_for(name), stack.metadata):
+    """Say what the chosen format cannot keep, or why it cannot hold the stack at all."""
+    try:
+        notes = writing_notes(stack.frames, format_for(name), stack.metadata)
+    except StackError as refusal:
+        st.warning(markdown_text(str(refusal)))
+        return
+    if notes:
         st.markdown(f":material/info: {markdown_text(' '.join(notes))}")
 
 

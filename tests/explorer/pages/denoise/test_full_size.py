@@ -149,3 +149,8 @@ def test_a_run_that_is_stopped_or_refused_can_be_started_again(send, monkeypatch
         patch.setattr(machine, "free_bytes", lambda: 1000)
         assert "more memory" in press(app, "Clean at full size").error[0].value
     assert press(app, "Clean at full size").success
+
+
+def test_a_format_that_cannot_hold_the_stack_says_so(send):
+    app = send({"line.png": picture(np.resize(NOISY, (1, 70_000)))}, format="jpg")
+    assert "a side is at most" in app.warning[0].value and not app.exception
