@@ -12,6 +12,7 @@ from solver.denoising.filters import (
     spatial_median,
 )
 from solver.denoising.noise import photon_step
+from solver.denoising.patches import disguise_gaps
 from solver.denoising.tiles import SIDE
 
 # In units of the block's spread, of which an ordinary picture spans about three.
@@ -24,8 +25,9 @@ def patch_blatant(block: Block, missing: Mask) -> tuple[Block, Mask, Block]:
 
     Returns the patched block, their mask, and the share of each frame that was out of range.
     """
-    gapped = np.where(missing, np.nan, block)
-    found = missing | _find_sprinkled(gapped)
+    found = _find_sprinkled(np.where(missing, np.nan, block))
+    if missing.any():
+        block = disguise_gaps(_patched(block, found | missing), missing)
     hot = _find_out_of_range(_patched(block, found))
     found |= hot
     block = _patched(block, found)
@@ -38,12 +40,7 @@ def patch_blatant(block: Block, missing: Mask) -> tuple[Block, Mask, Block]:
                 support = np.maximum(support, np.abs(frame_median(block)))
             found |= np.abs(block) > _ABSURD + 10 * support
         block = _patched(block, found) if found.any() else block
-    if missing.any() and (step := photon_step(gapped)):
-        # Stand-ins between the counts would hide from later stages that these are counts.
-        levels = np.unique(block[~missing])
-        nearest = np.searchsorted(levels, block[missing] - step / 2).clip(max=len(levels) - 1)
-        block[missing] = levels[nearest]
-    return block, found, hot.mean(axis=(1, 2, 3), keepdims=True, dtype=np.float32)
+    return block, found | missing, hot.mean(axis=(1, 2, 3), keepdims=True, dtype=np.float32)
 
 
 def _patched(block: Block, holes: Mask) -> Block:

@@ -23,8 +23,8 @@ from solver.denoising.warping import fit_warps
 
 # Tilings averaged in the guiding and the finishing pass.
 _TILINGS = (4, 8)
-# The same for frames that the merged picture is about to replace, all but this share.
-_FEW_TILINGS, _LEFT_OVER = (2, 2), 0.03
+# Frames get less work once the merged picture is to replace much of them, or nearly all.
+_FEW_TILINGS, _MUCH, _NEARLY_ALL = (2, 4), 0.65, 0.97
 
 
 def count_steps(effort: Effort, rows: int) -> int:
@@ -61,7 +61,9 @@ def _clean(
     offsets = Offsets(tick)
     block, blatant, hot_share = patch_blatant(given, missing)
     starved = is_starved(block)
-    stripes, row_stripes, column_stripes = find_stripes(block)
+    # Scattered gaps are filled well enough to measure by. Wide ones are not.
+    holes = find_holes(missing)
+    stripes, row_stripes, column_stripes = find_stripes(np.where(holes, np.nan, block))
     raw, block = given - stripes, block - stripes
     shifts = find_shifts(spatial_median(block))
     canvas = Canvas(shifts, block.shape[2:])
@@ -75,8 +77,6 @@ def _clean(
     found = Findings(level, kind, False, row_stripes, column_stripes, motion)
 
     merged = None
-    # Scattered gaps are filled well enough to align by. Wide ones are not.
-    holes = find_holes(missing)
     grey = np.where(holes[:, 0], np.nan, filled.mean(axis=1))
     if len(block) >= 3 and (warps := fit_warps(grey, shifts, noise, level, options.still)):
         tick()
@@ -91,8 +91,8 @@ def _clean(
     if options.strength == 0:
         return np.where(outliers, filled + stripes, given), outliers, found
 
-    def without_noise(frames: Block, noise: NoiseModel, thorough: bool = True) -> Block:
-        guiding, finishing = _TILINGS if thorough else _FEW_TILINGS
+    def without_noise(frames: Block, noise: NoiseModel, replaced: float = 0) -> Block:
+        guiding, finishing = _TILINGS if replaced < _MUCH else _FEW_TILINGS
         # Correlated noise has slow parts, which only a larger tile can tell from the scene.
         zoom = 2 if noise.is_correlated else 1
         # Learned factors would follow single photons.
@@ -100,13 +100,12 @@ def _clean(
         guide = shrink(frames, noise, keep_large, offsets.take(guiding), zoom=zoom, learn=learn)
         last = offsets.take(finishing)
         result = shrink(frames, noise, wiener, last, guide=guide, zoom=zoom, learn=learn)
-        if thorough and options.effort == "best":
+        if options.effort == "best" and replaced < _NEARLY_ALL:
             return refine_in_groups(frames, result, noise, tick)
         return result
 
-    thorough = found.still_share < 1 - _LEFT_OVER
     noise = noise.assumed(options.strength)
-    estimate = canvas.take(without_noise(canvas.place(filled), noise, thorough))
+    estimate = canvas.take(without_noise(canvas.place(filled), noise, found.still_share))
     if merged:
         picture = without_noise(merged.picture, replace(noise.of_one_frame(), excess=merged.excess))
         estimate = merged.combine(estimate, picture)

@@ -18,7 +18,10 @@ _SMOOTHING = 9
 
 
 def find_stripes(block: Block) -> tuple[Block, float, float]:
-    """Return the stripes, and the standard deviations of the rows' and columns'."""
+    """Return the stripes, and the standard deviations of the rows' and columns'.
+
+    NaN marks what is unknown.
+    """
     if min(block.shape[2:]) < _SMALLEST_SIDE:
         return np.zeros_like(block), 0.0, 0.0
     mixed = mix_channels(block)
@@ -51,9 +54,14 @@ def _row_offsets(block: Block) -> tuple[Block, float]:
 
 
 def _midmean(values: Block) -> Floats:
-    """The mean of the middle half of the last axis."""
-    quarter = values.shape[-1] // 4
-    return np.asarray(np.sort(values)[..., quarter:-quarter].mean(axis=-1), np.float64)
+    """The mean of the middle half of the last axis, NaN aside. It is 0 where nothing is left."""
+    ordered, count = np.sort(values), values.shape[-1]
+    if np.isnan(ordered[..., -1]).any():
+        counts = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True)
+        middle = np.abs(np.arange(count) + 0.5 - counts / 2) < (counts + 1) / 4
+        totals = np.where(middle, ordered, 0).sum(axis=-1, dtype=np.float64)
+        return np.asarray(totals / middle.sum(axis=-1).clip(1))
+    return np.asarray(ordered[..., count // 4 : -(count // 4)].mean(axis=-1), np.float64)
 
 
 def _spectra(steps: Floats) -> Floats:

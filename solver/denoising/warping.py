@@ -40,7 +40,8 @@ def fit_warps(
 ) -> Warps | None:
     """Refine whole-pixel shifts. None if the frames do not match, and are not said to be `still`.
 
-    `grey` is (frames, rows, columns), with NaN at what is unknown. `level` is the noise's typical standard deviation.
+    `grey` is (frames, rows, columns), with NaN at what is unknown.
+    `level` is the noise's typical standard deviation.
     """
     size = grey.shape[1:]
     moves = np.zeros((len(grey), len(_MOVES)))
