@@ -39,16 +39,22 @@ def find_shifts(smooth: Block) -> Shifts:
         else:
             shifts[index] = shifts[index - 1]
         template = 0.7 * template + 0.3 * np.roll(frame, shifts[index], axis=(0, 1))
+    # The match is circular, so of the shifts that it allows take the nearest to the last.
     size = np.array(smooth.shape[2:])
-    return np.asarray((shifts + size // 2) % size - size // 2)
+    steps = (np.diff(shifts, axis=0, prepend=0) + size // 2) % size - size // 2
+    return np.asarray(steps.cumsum(axis=0))
 
 
 class Canvas:
-    """Room for all frames at their shifts. Beyond its own edge each frame is mirrored."""
+    """Room for all frames at their shifts. Beyond its own edge each frame is mirrored.
+
+    `areas` is how many frames' areas that takes.
+    """
 
     def __init__(self, shifts: Shifts, size: tuple[int, ...]) -> None:
         self._size, spare = size, np.ptp(shifts, axis=0)
-        if np.prod(1 + spare / size) > _LARGEST_CANVAS:
+        self.areas = float(np.prod(1 + spare / size))
+        if self.areas > _LARGEST_CANVAS:
             shifts, spare = 0 * shifts, 0 * spare
         self._corners, self._spare = shifts - shifts.min(axis=0), spare
 

@@ -24,15 +24,15 @@ _PROVEN_FALL, _FALL, _COLOUR_FALL = 1.25, 1.7, 4.0
 
 def measure_correlated(
     power: Block, brightness: Block, samples: int, contrast: float, proven: bool
-) -> NoiseModel | None:
-    """The model, or None if the noise is white or may be texture.
+) -> tuple[NoiseModel | None, bool]:
+    """The model, or None if the noise is white; and whether it is noise rather than texture.
 
     `power` is (tiles, channels, frequencies), each a mean of `samples` squares. `contrast` is the
     picture's standard deviation. `proven` says that the frames' common scene is not in `power`.
     """
     # Four channels are a mosaic's, which nothing has mixed yet.
     if len(power) < _FEWEST_TILES or power.shape[1] == 4:
-        return None
+        return None, False
     loudness = power[..., _CHOOSING].sum(axis=(1, 2))
     bins = np.array_split(np.argsort(brightness), np.clip(len(power) * samples // 150, 1, 5))
     flat = [tiles[np.argsort(loudness[tiles])[: int(_FLAT_SHARE * len(tiles))]] for tiles in bins]
@@ -48,11 +48,11 @@ def measure_correlated(
     fall = float(amplitudes[0, 2] / amplitudes[0, 5])
     coloured = amplitudes[1:, 1].sum() > _COLOUR_FALL * amplitudes[1:, 5].sum()
     if fall < (_PROVEN_FALL if proven else _FALL) and not coloured:
-        return None
+        return None, False
     middle = power[:, 0, (RADIUS > 2.5) & (RADIUS < 7.2)].mean(axis=-1) + TINY**2
     unevenness = np.median([np.divide(*np.quantile(middle[tiles], [0.3, 0.05])) for tiles in bins])
-    if not proven and _is_texture(amplitudes / contrast, fall, float(unevenness)):
-        return None
+    peakedness = _peakedness(power[np.concatenate(flat), 0].mean(axis=0))
+    texture = _is_texture(amplitudes / contrast, fall, float(unevenness), peakedness)
 
     # The slowest rings hold much of the scene even where it is flat.
     for ring in (1, 0):
@@ -63,14 +63,15 @@ def measure_correlated(
     at = np.array([brightness[tiles].mean() for tiles in flat], float)
     # Of several frames the calmest parts were taken, which a camera has smoothed the most.
     processing = np.clip((fall - 1.5) / 2.5, 0, 1) * (1.6 if samples > 1 else 1)
-    return NoiseModel(
+    model = NoiseModel(
         tuple((at, level) for level in np.minimum(levels, 3.5 * usual).T),
         np.exp(logs).astype(np.float32),
         processing=float(processing),
     )
+    return model, proven or not texture
 
 
-def _is_texture(amplitudes: Block, fall: float, unevenness: float) -> bool:
+def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: float) -> bool:
     """Judge the rings' amplitudes, over the contrast. A steep `fall` speaks for a camera."""
     share = np.sqrt(np.average(amplitudes**2, axis=1, weights=_RING_SIZES).mean())
     rise = amplitudes[0, 0] / amplitudes[0, 2]
@@ -78,5 +79,12 @@ def _is_texture(amplitudes: Block, fall: float, unevenness: float) -> bool:
     return bool(
         (unevenness > 1.2 + 0.3 * fall and (share > 0.1 or rise > 2))
         or share * (rise - 1.3) > 0.025 * fall * min(fall, 6)
+        or peakedness > 1 + min(0.16 / share, 1.5)
         or (rise > 2.2 and share > 1.8 * colour)
     )
+
+
+def _peakedness(power: Block) -> float:
+    """1 if each ring's frequencies are equally strong. Ruled lines or a weave favour a few."""
+    rings = (power[ring] + TINY**2 for ring in _RINGS[2:5])
+    return float(max(ring.mean() / np.exp(np.log(ring).mean()) for ring in rings))

@@ -12,7 +12,7 @@ from solver.denoising.tiles import SIDE, Tiling
 
 # Standard deviations, in units of the block's spread: the least that is worth a name, and what each
 # unit of strength above 1 assumes at least.
-_NEGLIGIBLE, _FLOOR = 0.001, 0.02
+_NEGLIGIBLE, _FLOOR = 0.001, 0.04
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class NoiseModel:
 
     `processing` grows from 0 with the signs that a camera has smoothed the picture already.
     `excess` multiplies the variance at each pixel of a merged picture that fewer frames saw.
+    `suspected` is correlated noise that could as well be texture.
     """
 
     curves: tuple[tuple[Floats, Floats], ...]
@@ -28,6 +29,7 @@ class NoiseModel:
     frame_gains: Block = field(default_factory=lambda: np.ones((1, 1, 1, 1), np.float32))
     processing: float = 0.0
     excess: Block | None = None
+    suspected: "NoiseModel | None" = None
 
     @property
     def is_correlated(self) -> bool:
@@ -47,23 +49,35 @@ class NoiseModel:
     def of_one_frame(self) -> Self:
         return replace(self, frame_gains=np.ones((1, 1, 1, 1), np.float32))
 
-    def assumed(self, strength: float) -> Self:
+    def assumed(self, strength: float) -> "NoiseModel":
         """The noise to shrink by.
 
         A camera smooths flat places most, and colour above all, so there more than was measured.
         """
+        # A user who asks for more has seen noise. This reaches the suspected noise at about 3.
+        part = (strength - 1) / 2
+        if (
+            self.suspected
+            and part > 0
+            and part**2 * self.suspected._powers().sum() > strength**2 * self._powers().sum()
+        ):
+            return replace(self.suspected, processing=0).assumed(part)
         spectrum = self.spectrum * np.float32(1 + 0.8 * self.processing)
         spectrum[1:] *= 1 + 1.5 * self.processing
         floor = (_FLOOR * max(strength - 1, 0)) ** 2
         curves = tuple((at, np.maximum(strength**2 * level, floor)) for at, level in self.curves)
         return replace(self, curves=curves, spectrum=spectrum)
 
+    def _powers(self) -> Floats:
+        """The variance at each frequency, at a typical brightness and over all channels."""
+        levels = np.array([np.median(variance) for _, variance in self.curves]) + TINY**2
+        return np.asarray(levels @ self.spectrum)
+
     def share_in_means(self, side: int) -> float:
         """The share of a pixel's variance that is left in the mean of side × side."""
         angles = np.pi * (np.arange(SIDE) + 0.5) / SIDE
         passed = (np.sin(side * angles / 2) / np.sin(angles / 2) / side) ** 2
-        levels = np.array([np.median(variance) for _, variance in self.curves]) + TINY**2
-        return float(np.average(np.kron(passed, passed), weights=levels @ self.spectrum))
+        return float(np.average(np.kron(passed, passed), weights=self._powers()))
 
     def levels(self, brightness: Block) -> list[Block]:
         return [np.interp(brightness, *curve).astype(np.float32) for curve in self.curves]

@@ -17,6 +17,7 @@ from solver.denoising.model import NoiseModel
 from solver.denoising.tiles import (
     AREA,
     FREQUENCY,
+    RADIUS,
     SIDE,
     Tiling,
     cosines,
@@ -28,6 +29,7 @@ from solver.denoising.tiles import (
 _EVEN = FREQUENCY % 2 == 0
 _CHOOSING = _EVEN & (FREQUENCY >= 2)
 _MIDDLE = np.isin(FREQUENCY, (3, 5))
+_SLANTED = _MIDDLE & (RADIUS < FREQUENCY)
 _HIGH = ~_EVEN & (FREQUENCY >= 9)
 
 # Texture has about this many times more power at middle than at high frequencies; noise has equal.
@@ -67,9 +69,13 @@ def measure_noise(
 
     proven = count >= 3 and (still or (count >= 6 and _frames_share_a_scene(spectra)))
     contrast = float(block[..., ::2, ::2].std(axis=(0, 2, 3)).mean()) + TINY
-    found = measure_correlated(power, brightness, weak.shape[-1], contrast, proven)
-    if found := found or (None if proven else elsewhere):
-        return replace(found, frame_gains=gains[:, None, None, None])
+    correlated, sure = measure_correlated(power, brightness, weak.shape[-1], contrast, proven)
+    if not sure and not proven and elsewhere:
+        correlated, sure = elsewhere, True
+    if correlated:
+        correlated = replace(correlated, frame_gains=gains[:, None, None, None])
+        if sure:
+            return correlated
     bins = min(max(len(tiles) * weak.shape[-1] // 120, 1), _MAX_BRIGHTNESS_BINS, len(tiles))
     groups = [_quietest(group, power) for group in np.array_split(np.argsort(brightness), bins)]
     curves = [_curve(power[:, channel], brightness, groups, tiles) for channel in range(channels)]
@@ -77,7 +83,7 @@ def measure_noise(
         # Texture can hide the noise of the brightness, which is never less than the colours'.
         (at, first), *others = curves
         curves[0] = at, np.maximum(first, np.min([level for _, level in others], axis=0))
-    return NoiseModel(tuple(curves), flat, gains[:, None, None, None])
+    return NoiseModel(tuple(curves), flat, gains[:, None, None, None], suspected=correlated)
 
 
 def photon_step(block: Block) -> float:
@@ -151,10 +157,12 @@ def _curve(
 ) -> tuple[Floats, Floats]:
     """Variance against brightness. A bin full of texture borrows from the line through the rest."""
     at = np.array([brightness[group].mean() for group in groups], float)
-    high, middle = (
+    high, middle, slanted = (
         np.array([power[group][:, band].mean() for group in groups], float) + TINY**2
-        for band in (_HIGH, _MIDDLE)
+        for band in (_HIGH, _MIDDLE, _SLANTED)
     )
+    # Upright and level lines fill the axes' frequencies, and say nothing of the high ones.
+    middle = np.minimum(middle, 1.5 * slanted)
     excess = (middle - high).clip(0)
     likely = (high - excess / (_TEXTURE_FALL - 1)).clip(0)
     least, most = (high - excess).clip(0), high.copy()

@@ -8,7 +8,7 @@ import numpy as np
 from solver.denoising.alignment import Canvas, find_shifts
 from solver.denoising.blatant import patch_blatant
 from solver.denoising.filters import Block, Mask, blend, spatial_median
-from solver.denoising.findings import Effort, Findings, Options
+from solver.denoising.findings import Effort, Findings, Options, typical
 from solver.denoising.groups import SQUARE, refine_in_groups
 from solver.denoising.merging import merge
 from solver.denoising.model import NoiseModel
@@ -25,6 +25,8 @@ from solver.denoising.warping import fit_warps
 _TILINGS = (4, 8)
 # Frames get less work once the merged picture is to replace much of them, or nearly all.
 _FEW_TILINGS, _MUCH, _NEARLY_ALL = (2, 4), 0.65, 0.97
+# In frames' areas. On a larger canvas the first and last frames share little, and work is wasted.
+_ROOMY = 1.5
 
 
 def count_steps(effort: Effort, rows: int) -> int:
@@ -41,8 +43,7 @@ def clean_block(
     fresh = useful & np.r_[True, (block[1:] != block[:-1]).any(axis=(1, 2, 3))]
     if 3 <= np.count_nonzero(fresh) <= 0.8 * np.count_nonzero(useful):
         useful = fresh
-    block, missing, strays = block[useful], missing[useful], survey.strays[useful]
-    survey = replace(survey, strays=strays & ~strays.all())
+    block, missing, survey = block[useful], missing[useful], survey.of_frames(useful)
     if mosaic := find_mosaic(block):
         planes = mosaic.split(block), mosaic.split(missing)
         estimate, outliers, found = _clean(*planes, replace(survey, noise=None), options, tick)
@@ -52,6 +53,18 @@ def clean_block(
         estimate, outliers, found = _clean(block, missing, survey, options, tick)
     source = np.cumsum(useful) - 1
     return estimate[source], outliers[source], found
+
+
+def _clean_halves(
+    given: Block, missing: Mask, survey: Survey, options: Options, tick: Callable[[], None]
+) -> tuple[Block, Mask, Findings]:
+    early = np.arange(len(given)) < len(given) // 2
+    halves = [
+        _clean(given[half], missing[half], survey.of_frames(half), options, tick)
+        for half in (early, ~early)
+    ]
+    estimates, outliers, findings = zip(*halves, strict=True)
+    return np.concatenate(estimates), np.concatenate(outliers), typical(findings)
 
 
 def _clean(
@@ -67,13 +80,16 @@ def _clean(
     raw, block = given - stripes, block - stripes
     shifts = find_shifts(spatial_median(block))
     canvas = Canvas(shifts, block.shape[2:])
+    motion = float(np.linalg.norm(shifts[:, None] - shifts, axis=-1).max())
+    if canvas.areas > _ROOMY and len(block) >= 8:
+        estimate, outliers, found = _clean_halves(given, missing, survey, options, tick)
+        return estimate, outliers, replace(found, motion=motion)
     estimate, chance, noise = find_outliers(
         canvas.place(block), canvas.place(blatant), hot_share, survey, options.still, offsets
     )
     estimate, chance = canvas.take(estimate), canvas.take(chance)
     filled = blend(raw, estimate, chance)
     level, kind = noise.describe(estimate)
-    motion = float(np.linalg.norm(shifts[:, None] - shifts, axis=-1).max())
     found = Findings(level, kind, False, row_stripes, column_stripes, motion)
 
     merged = None

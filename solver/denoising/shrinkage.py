@@ -26,7 +26,7 @@ Rule = Callable[[Block, Block], Block]
 _THRESHOLD = 2.9
 _WARY_THRESHOLD = 3.3
 # The weights of a frequency's own power in the guide, and of the mean of the nine about it.
-_OWN, _SHARED = 0.75, 0.6
+_OWN, _SHARED = 0.8, 0.7
 # Any run of these lies spread out, so that one tiling's rims fall in the next one's middles.
 _OFFSETS = [(0, 0), (4, 4), (2, 6), (6, 2), (1, 3), (5, 7), (3, 1), (7, 5)]
 _OFFSETS += [(0, 4), (4, 0), (2, 2), (6, 6), (1, 7), (5, 3), (3, 5), (7, 1)]
@@ -73,8 +73,8 @@ def _blur(area: int) -> Block:
     places = np.arange(isqrt(area))
     near = np.abs(places[:, None] - places) <= 1
     spread = np.kron(near, near) / 9
-    # The mean's power is no sign of detail.
-    spread[0] = 0
+    # The mean is no sign of detail, nor are level and upright lines of any but their own.
+    spread[np.outer(places, places).ravel() == 0] = 0
     return np.asarray(_OWN * np.eye(area) + _SHARED * spread, np.float32)
 
 

@@ -72,14 +72,22 @@ def _spectra(steps: Floats) -> Floats:
     )
 
 
+def _tapered_power(steps: Floats) -> Floats:
+    """The profiles' power, with no leaks from a period's peaks. Not for the lowest frequencies."""
+    length = steps.shape[1]
+    taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
+    power = ((steps * taper) @ cosines(length)) ** 2 / np.mean(taper**2)
+    return np.asarray(power / (2 * np.sin(np.pi / 2 * np.arange(length).clip(1) / length)) ** 2)
+
+
 def _variance(left: Floats, right: Floats) -> float:
     """The variance of the stripes, from the steps in the two halves. 0 unless they are plain."""
     if not left.size:
         return 0.0
     shared, apart = (left + right) / 2, (left - right) / 2
-    power, third = _spectra(shared) ** 2, left.shape[1] // 3
+    power, third = _tapered_power(shared), left.shape[1] // 3
     # Medians over frequencies pass over what is periodic, and medians over rows what is sparse.
-    by_frequency, noise = (np.median(each[:, third:]) for each in (power, _spectra(apart) ** 2))
+    by_frequency, noise = (np.median(each[:, third:]) for each in (power, _tapered_power(apart)))
     by_row, noise_by_row = (np.median(np.diff(each) ** 2) / 6 for each in (shared, apart))
     slow, fast = np.median(power[:, third // 2 : 3 * third // 2]), np.median(power[:, -third:])
     # Ratios of such medians hardly exceed this by chance.

@@ -27,6 +27,10 @@ class Survey:
     noise: NoiseModel | None = None
     units: Units | None = None
 
+    def of_frames(self, chosen: Mask) -> "Survey":
+        """Strays alone have nothing to be replaced by."""
+        return replace(self, strays=self.strays[chosen] & ~self.strays[chosen].all())
+
     def in_units(self, units: Units) -> "Survey":
         if self.noise is None or self.units is None:
             return self
@@ -80,16 +84,25 @@ def _find_strays(frames: NDArray[Any]) -> Mask:
         among = np.median([_best_match(details[a], details[b]) for a, b in combinations(near, 2)])
         own = max(_best_match(details[index], details[other]) for other in near)
         # In quick motion no frames match well, and after a jolt this one still does.
-        unlike[index] = among > 0.5 and own < 0.6 * among
+        # A frame that has turned or zoomed matches at no shift, but has the same shades.
+        shades = min(_distance_of_shades(grey[index], grey[other]) for other in near)
+        unlike[index] = among > 0.5 and own < 0.5 * among and shades > 0.08
     return np.asarray(unlike)
 
 
+def _distance_of_shades(first: Block, second: Block) -> float:
+    """Kolmogorov and Smirnov's distance between the frames' histograms."""
+    ordered = np.sort(first, axis=None), np.sort(second, axis=None)
+    ranks = [np.searchsorted(each, np.concatenate(ordered), side="right") for each in ordered]
+    return float(np.abs(ranks[0] - ranks[1]).max() / first.size)
+
+
 def _best_match(first: Block, second: Block) -> float:
-    """The correlation of two frames' signs at the best shift of up to half their size."""
-    size = [length + length // 2 for length in first.shape]
+    """The correlation of two frames' signs at the best shift of up to three quarters of their size."""
+    size = [length + 3 * length // 4 for length in first.shape]
     spectra = np.fft.rfft2(np.sign([first, second, np.ones_like(first)]), size)
     products, overlaps = np.fft.irfft2(spectra[[0, 2]] * spectra[[1, 2]].conj(), size)
-    return float((products / np.sqrt(overlaps.clip(first.size / 2) * first.size)).max())
+    return float((products / np.sqrt(overlaps.clip(first.size / 4) * first.size)).max())
 
 
 def _likeness(frames: Block) -> Block:
