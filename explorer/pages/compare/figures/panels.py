@@ -8,7 +8,7 @@ import numpy as np
 from explorer.pages.compare.model.centring import Floats
 from explorer.pages.compare.model.comparison import Comparison
 from explorer.pages.compare.model.sources import Faces, LazyFrames, Sample
-from explorer.pages.compare.model.wording import number
+from explorer.pages.compare.model.wording import number, percent
 from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import BEYOND, METHODS, ROBUST
 
@@ -41,7 +41,7 @@ def method_panels(comparison: Comparison, view: str) -> list[Panel]:
         badge = BEYOND * (name == ROBUST)
         panels.append(Panel(method.label, lazy, scale, note, method.look.colour, badge=badge))
     if (outliers := comparison.outliers) is not None:
-        note, colour = f"{100 * outliers.mean():.2g}% of all pixels", METHODS[ROBUST].look.colour
+        note, colour = f"{percent(outliers.mean())} in all frames", METHODS[ROBUST].look.colour
         panels.append(Panel("Its outliers", outliers, Scale(0, 1, "mask"), note, colour))
     return panels
 

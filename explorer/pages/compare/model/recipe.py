@@ -65,7 +65,14 @@ def opening(data: str, upload: Upload | None = None) -> Values:
 
     They are not the defaults, which links that leave a parameter out rely on.
     """
-    fresh = *settings.DECOMPOSITION, settings.OUTLIERS, settings.STRAYS, model.SEED, FRAME
+    fresh = (
+        *settings.DECOMPOSITION,
+        settings.OUTLIERS,
+        settings.SPIKES,
+        settings.STRAYS,
+        model.SEED,
+        FRAME,
+    )
     values: Values = {setting: setting.default for setting in fresh}
     if data == "generated":
         return values
@@ -76,7 +83,7 @@ def opening(data: str, upload: Upload | None = None) -> Values:
     elif data == "faces":
         values |= {settings.OUTLIERS: "spikes", settings.STRAYS: 0, model.SEED: _FACES_SEED}
     elif data == "photo":
-        values[settings.OUTLIERS] = "spikes"
+        values |= {settings.OUTLIERS: "spikes", settings.SPIKES: 1.0}
     return values | {settings.LEVEL: True, settings.RANK: suggested_rank(side)}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.pages.compare.model.comparison import Comparison
-from explorer.pages.compare.model.wording import number
+from explorer.pages.compare.model.wording import number, percent
 from explorer.ui.methods import METHODS, ROBUST
 
 # Errors closer than this are called level.
@@ -16,6 +16,8 @@ def verdict(comparison: Comparison) -> str:
     if errors is None or sample.clean is None:
         findings = _worst_frames(comparison) + _left_out(comparison)
         return f"{findings} With no truth, no errors are scored."
+    if len(sample.strays) == len(sample.observed):
+        return "**Every frame is a stray**, so there is nothing to score. Ask for fewer."
     papers = {name: error for name, error in errors.items() if name != ROBUST}
     best, robust = min(papers.values()), errors.get(ROBUST, np.inf)
     energy = float(np.square(sample.clean).sum())
@@ -105,5 +107,5 @@ def _worst_frames(comparison: Comparison) -> str:
 def _left_out(comparison: Comparison) -> str:
     if (outliers := comparison.outliers) is None:
         return ""
-    share = f"{100 * outliers.mean():.2g}% of the pixels" if outliers.any() else "no pixel"
+    share = f"{percent(outliers.mean())} of the pixels" if outliers.any() else "no pixel"
     return f" The robust fit sets aside {share}."
