@@ -79,12 +79,19 @@ def opening(data: str, upload: Upload | None = None) -> Values:
     side = Photograph.side if data == "photo" else Faces.side
     if data == "upload" and upload is not None:
         side = Uploaded(upload, "colour").side
-        values[settings.CHANNEL] = "colour" if upload.working.ndim == 4 else "luminance"
+        values[settings.CHANNEL] = "colour"
     elif data == "faces":
         values |= {settings.OUTLIERS: "spikes", settings.STRAYS: 0, model.SEED: _FACES_SEED}
     elif data == "photo":
         values |= {settings.OUTLIERS: "spikes", settings.SPIKES: 1.0}
     return values | {settings.LEVEL: True, settings.RANK: suggested_rank(side)}
+
+
+def has_own_settings(value: Reader) -> bool:
+    """Whether a link says how to treat an upload, beyond what choosing "My images" writes."""
+    chosen = *settings.DECOMPOSITION, settings.OUTLIERS
+    plain = opening("generated"), opening("upload")
+    return all(any(value(each) != values[each] for each in chosen) for values in plain)
 
 
 def _generated(value: Reader) -> Generated:

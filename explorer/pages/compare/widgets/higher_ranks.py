@@ -64,10 +64,12 @@ def curves(comparison: Comparison) -> None:
             return
         place.empty()
     job = ensure_job(_SLOT, key, work, patience=0, long=not is_quick)
+    # Streamlit keeps `draw` while the job runs, so it must not hold the visitor's frames.
+    rank = comparison.recipe.rank
 
     def draw(found: ranks.Curves, key: str) -> None:
         chart(
-            rank_figure(found, comparison.recipe.rank),
+            rank_figure(found, rank),
             key=key,
             description=found.description,
             on_click=lambda point: set_value(RANK, RANK.parse(str(point.get("x")))),

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from explorer.pages.compare.model import settings
-from explorer.pages.compare.model.recipe import images_from, opening, recipe_from
+from explorer.pages.compare.model.recipe import has_own_settings, images_from, opening, recipe_from
 from explorer.pages.compare.model.sources import Recipe
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
@@ -40,10 +40,7 @@ def _open_chosen() -> None:
 def _open_new(upload: Upload) -> None:
     """Give an upload its opening settings, unless the visitor came by a link that has its own."""
     identity = id(upload.loaded), upload.file_names
-    is_linked = _OPENED not in st.session_state and any(
-        value(setting) != setting.default
-        for setting in (*settings.DECOMPOSITION, settings.OUTLIERS)
-    )
+    is_linked = _OPENED not in st.session_state and has_own_settings(value)
     if not is_linked and st.session_state.get(_OPENED) != identity:
         set_values(opening("upload", upload))
     st.session_state[_OPENED] = identity

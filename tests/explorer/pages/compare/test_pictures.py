@@ -26,6 +26,7 @@ from tests.explorer.running import finish, run_page, stop
 from tests.photographs import burst, decibels
 
 EXAMPLES = Path(__file__).parents[4] / "assets" / "examples"
+OPENED = {"level": "1", "rank": "12", "grey": "colour"}
 GREY = burst("camera.png", 24)[:6]
 
 
@@ -173,7 +174,8 @@ def test_choosing_faces_writes_its_settings_and_rank_1_is_one_click_away():
 
 
 @pytest.mark.parametrize(
-    ("link", "written"), [({}, {"level": "1", "rank": "12"}), ({"subtract_mean": "1"}, {})]
+    ("link", "written"),
+    [({}, OPENED), ({"level": "1", "rank": "12"}, OPENED), ({"subtract_mean": "1"}, {})],
 )
 def test_an_upload_opens_on_suggested_settings_unless_its_link_has_its_own(
     upload_of, monkeypatch, link, written
