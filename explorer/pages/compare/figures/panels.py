@@ -7,7 +7,8 @@ import numpy as np
 
 from explorer.pages.compare.model.centring import Floats
 from explorer.pages.compare.model.comparison import Comparison
-from explorer.pages.compare.model.sources import Faces, LazyFrames, Sample
+from explorer.pages.compare.model.sample import LazyFrames, Sample
+from explorer.pages.compare.model.sources import Faces
 from explorer.pages.compare.model.wording import number, percent
 from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import BEYOND, METHODS, ROBUST

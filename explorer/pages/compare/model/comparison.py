@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 import solver
 from explorer.pages.compare.model.centring import Centred, Floats, as_planes, centre
-from explorer.pages.compare.model.sources import Recipe, Sample
+from explorer.pages.compare.model.sample import Sample
+from explorer.pages.compare.model.sources import Recipe
 from explorer.ui.methods import ROBUST, Result
 
-# The robust fit holds about 13 copies of its stack, so this keeps it within a gigabyte.
+# The robust fit holds about 15 copies of its stack, so this keeps it near a gigabyte.
 MOST_ROBUST_ENTRIES = 10_000_000
 # A frame stands out when it is missed by this many times as much as the typical one.
 _STANDS_OUT = 1.5

@@ -12,8 +12,8 @@ from explorer.pages.compare.model.sources import (
     Recipe,
     Source,
     Spoiled,
-    Uploaded,
 )
+from explorer.pages.compare.model.uploaded import Uploaded
 from explorer.runtime.upload import Upload
 from explorer.ui import model_settings as model
 from explorer.ui.damage import Damage

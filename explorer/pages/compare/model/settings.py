@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from explorer.pages.compare.model.sources import CHANNELS
+from explorer.pages.compare.model.uploaded import CHANNELS
 from explorer.pages.compare.model.wording import SEARCH_LABELS
 from explorer.ui.settings import Choice, Number, Setting, Switch
 

@@ -1,40 +1,18 @@
 """Where Compare's stack comes from. Each source can build it, and write Python that does."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import solver
-from explorer.pages.compare.model.centring import Floats
-from explorer.runtime.upload import Upload
-from explorer.stacks import shrink, to_grey
-from explorer.stacks.gaps import is_missing
+from explorer.pages.compare.model.sample import Sample
+from explorer.pages.compare.model.uploaded import Uploaded
 from explorer.ui import pictures
 from explorer.ui.damage import Damage, filmed, spoil
 
-CHANNELS = ("red", "green", "blue")
 _FACES = 100
 _BURST_FRAMES = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Frames, grey or colour, and the truth where it is known.
-
-    `corrupted` lists the spoiled frames. Nothing of the truth is left in the `strays` among them,
-    so errors do not count there. Nor do they in the `gaps`, which `observed` has filled in.
-    """
-
-    observed: Floats
-    clean: Floats | None = None
-    corrupted: tuple[int, ...] = ()
-    strays: tuple[int, ...] = ()
-    names: tuple[str, ...] = ()
-    is_images: bool = True
-    gaps: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True)
@@ -100,64 +78,6 @@ class Photograph:
         )
 
 
-@dataclass(frozen=True)
-class Uploaded:
-    """The visitor's stack. `channel` is one of `CHANNELS`, "luminance", or "colour" for all."""
-
-    upload: Upload
-    channel: str
-
-    @property
-    def side(self) -> int:
-        return int(min(self.upload.working.shape[1:3]))
-
-    def build(self) -> Sample:
-        loaded, gaps = self.upload.loaded, None
-        if self.upload.missing_share:
-            marks = working_gaps(loaded.frames, loaded.metadata.no_data, *self._working_size())
-            gaps = self._chosen(marks) > 0
-        return Sample(self._chosen(self.upload.working), names=tuple(loaded.names), gaps=gaps)
-
-    def code(self) -> str:
-        lines = [
-            "from explorer.stacks import read_stack",
-            f"loaded = {self.upload.reading_code()}",
-            "frames = loaded.frames",
-            self.upload.working_code,
-            f"frames = {self._choosing('frames')}",
-        ]
-        if self._is_colour and self.channel == "luminance":
-            lines.append("from explorer.stacks import to_grey")
-        if self.upload.missing_share:
-            size = ", ".join(map(str, self._working_size()))
-            lines += [
-                f"from {__name__} import working_gaps",
-                f"gaps = working_gaps(loaded.frames, loaded.metadata.no_data, {size})",
-                f"gaps = {self._choosing('gaps')} > 0",
-            ]
-        return "\n".join(filter(None, lines))
-
-    @property
-    def _is_colour(self) -> bool:
-        return bool(self.upload.working.ndim == 4)
-
-    def _working_size(self) -> tuple[tuple[int, int], tuple[int, int], int]:
-        size = self.upload.working_size
-        return size.rows, size.columns, size.factor_for(len(self.upload.working))
-
-    def _chosen(self, frames: NDArray[Any]) -> Floats:
-        if self._is_colour and self.channel in CHANNELS:
-            frames = frames[..., CHANNELS.index(self.channel)]
-        return np.asarray(frames if self.channel == "colour" else to_grey(frames), np.float64)
-
-    def _choosing(self, name: str) -> str:
-        if self._is_colour and self.channel in CHANNELS:
-            name = f"{name}[..., {CHANNELS.index(self.channel)}]"
-        elif self._is_colour and self.channel == "luminance":
-            name = f"to_grey({name})"
-        return f"{name}.astype(float)"
-
-
 Images = Faces | Photograph | Uploaded
 
 
@@ -208,30 +128,6 @@ class Recipe:
     def images(self) -> Images | None:
         source = self.source.images if isinstance(self.source, Spoiled) else self.source
         return None if isinstance(source, Generated) else source
-
-
-@dataclass(frozen=True)
-class LazyFrames:
-    """Frames worked out when they are asked for, so that a stack for each method is never held."""
-
-    shape: tuple[int, ...]
-    compute: Callable[[slice], Floats]
-
-    def __getitem__(self, span: slice) -> Floats:
-        return self.compute(span)
-
-
-def working_gaps(
-    frames: NDArray[Any],
-    no_data: float | None,
-    rows: tuple[int, int],
-    columns: tuple[int, int],
-    factor: int,
-) -> NDArray[np.float32]:
-    """Return 1 where a pixel of the cropped and shrunk frames has no measurement, and else 0."""
-    cropped = frames[:, np.newaxis, slice(*rows), slice(*columns)]
-    known = [shrink((~is_missing(frame, no_data)).astype(np.float32), factor) for frame in cropped]
-    return np.asarray(np.concatenate(known) == 0, np.float32)
 
 
 def _frames_with(marks: NDArray[np.bool_]) -> tuple[int, ...]:

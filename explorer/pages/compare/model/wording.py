@@ -5,7 +5,8 @@ from typing import Literal
 
 import solver
 from explorer.pages.compare.model.comparison import MOST_ROBUST_ENTRIES, Comparison
-from explorer.pages.compare.model.sources import Faces, Photograph, Recipe, Uploaded
+from explorer.pages.compare.model.sources import Faces, Photograph, Recipe
+from explorer.pages.compare.model.uploaded import Uploaded
 from explorer.ui.methods import ROBUST, Result
 
 SEARCH_LABELS = {

@@ -12,7 +12,8 @@ from explorer.pages.compare.figures import charts as figures
 from explorer.pages.compare.figures.panels import method_panels
 from explorer.pages.compare.model import exports, wording
 from explorer.pages.compare.model.running import first_look
-from explorer.pages.compare.model.sources import Faces, Generated, Recipe, Uploaded
+from explorer.pages.compare.model.sources import Faces, Generated, Recipe
+from explorer.pages.compare.model.uploaded import Uploaded
 from explorer.pages.compare.model.verdict import verdict
 from explorer.runtime.upload import WorkingSize, make_upload
 from explorer.stacks import read_stack, write_stack
