@@ -177,3 +177,59 @@ def spoil(stacks: Mapping[str, np.ndarray], seed: int = 0) -> Iterator[Scene]:
     for subject, clean in stacks.items():
         for damage, apply in DAMAGES.items():
             yield Scene(subject, damage, clean, apply(clean, rng))
+
+
+def filmed(picture: np.ndarray, moves: np.ndarray, side: int) -> np.ndarray:
+    """The picture's middle, for each move: (down, right, a turn in degrees)."""
+    grid = np.indices((side, side)) - (side - 1) / 2
+    frames = []
+    for down, right, turn in moves:
+        cosine, sine = np.cos(np.radians(turn)), np.sin(np.radians(turn))
+        places = np.tensordot([[cosine, -sine], [sine, cosine]], grid, 1)
+        places += (np.array(picture.shape) / 2 + (down, right))[:, None, None]
+        frames.append(ndimage.map_coordinates(picture, places))
+    return np.array(frames)
+
+
+def star_field(
+    rng: np.random.Generator, count: int = 10, side: int = 80
+) -> tuple[np.ndarray, np.ndarray]:
+    """Dithered frames of stars in counts, and the same with photon noise, rays and hot pixels."""
+    rows, columns = np.indices((side, side))
+    places, peaks = rng.uniform(0, side, (side // 2, 2)), 10 ** rng.uniform(1.5, 3, side // 2)
+    clean = np.full((count, side, side), 30.0)
+    for frame in clean:
+        for (row, column), peak in zip(places + rng.uniform(-3, 3, 2), peaks, strict=True):
+            frame += peak * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / 1.6)
+    noisy = rng.poisson(clean) + rng.normal(0, 5, clean.shape)
+    noisy += 400 * (rng.random((side, side)) < 0.002)
+    for frame in noisy:
+        for start, heading in zip(
+            rng.uniform(8, side - 8, (4, 2)), rng.normal(size=(4, 2)), strict=True
+        ):
+            track = start + np.arange(6)[:, None] * heading / np.linalg.norm(heading)
+            frame[*track.astype(int).T] += rng.uniform(100, 800, 6)
+    return clean, noisy
+
+
+def flash_kept(clean: np.ndarray, result: np.ndarray, flashes: list[tuple[int, ...]]) -> float:
+    """The mean share that is left of the height of flashes at (frame, row, column)."""
+    heights = [
+        [stack[flash] - np.median(stack[:, *flash[1:]]) for flash in flashes]
+        for stack in (result, clean)
+    ]
+    return float(np.mean(np.divide(*heights)))
+
+
+def flux_kept(clean: np.ndarray, result: np.ndarray) -> float:
+    """The median share that is left of each star's light above the sky, within 5 × 5 pixels."""
+    sky = np.median(clean)
+    stars = (clean == ndimage.maximum_filter(clean, (1, 7, 7))) & (clean > 1.5 * sky)
+    fluxes = (ndimage.uniform_filter(stack - sky, (1, 5, 5))[stars] for stack in (result, clean))
+    return float(np.median(np.divide(*fluxes)))
+
+
+def rays_left(clean: np.ndarray, noisy: np.ndarray, result: np.ndarray) -> float:
+    """Of the pixels that rays or heat lifted by six deviations, the share that keep half."""
+    struck = noisy - clean > 6 * np.sqrt(clean + 25)
+    return float(np.mean((result - clean > (noisy - clean) / 2)[struck]))

@@ -47,7 +47,9 @@ def measure_correlated(
 
     fall = float(amplitudes[0, 2] / amplitudes[0, 5])
     coloured = amplitudes[1:, 1].sum() > _COLOUR_FALL * amplitudes[1:, 5].sum()
-    if fall < (_PROVEN_FALL if proven else _FALL) and not coloured:
+    # White noise on texture falls too, but comes to rest at the top.
+    falls = fall > _FALL and amplitudes[0, 4] > 1.25 * amplitudes[0, 5]
+    if not (falls or coloured or (proven and fall > _PROVEN_FALL)):
         return None, False
     middle = power[:, 0, (RADIUS > 2.5) & (RADIUS < 7.2)].mean(axis=-1) + TINY**2
     unevenness = np.median([np.divide(*np.quantile(middle[tiles], [0.3, 0.05])) for tiles in bins])
@@ -73,6 +75,10 @@ def measure_correlated(
 
 def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: float) -> bool:
     """Judge the rings' amplitudes, over the contrast. A steep `fall` speaks for a camera."""
+    # Level at middle frequencies and cut off above them: that is noise after JPEG.
+    level = amplitudes[0, 1] < 1.45 * amplitudes[0, 3]
+    if level and fall > _FALL and unevenness < 2.1 and peakedness < 1.2:
+        return False
     share = np.sqrt(np.average(amplitudes**2, axis=1, weights=_RING_SIZES).mean())
     rise = amplitudes[0, 0] / amplitudes[0, 2]
     colour = amplitudes[1:, 1].mean() / amplitudes[0, 1] if len(amplitudes) > 1 else 0.13

@@ -57,8 +57,13 @@ class Merged:
         shading = box_mean(box_mean(change, 5), 3)
         result = estimate + self.detail_agrees * (change - shading) + self.shading_agrees * shading
         # Shrinkage dims every peak. At the lights, what it took is put back, less the finest noise.
-        taken = box_mean(self.filled - result, 3)
-        return np.asarray(result + self.lights * (taken + box_mean(taken, 3)) / 2)
+        taken = self.filled - result
+        smooth = _blurred(taken)
+        return np.asarray(result + self.lights * (smooth + _blurred(taken - smooth)))
+
+
+def _blurred(block: Block) -> Block:
+    return box_mean(box_mean(block, 3), 3)
 
 
 def merge(
@@ -160,11 +165,13 @@ def _judge(
     # Changing shading is a sign that the detail changes too, below the noise; less so in a sky.
     detail_agrees = blend(all_agrees, detail_alone, np.float32(0.3 if seeing is None else 0.6))
 
-    lights = (broad > _FAR**2) & (warps.scatter(excess, 0) < 1.5)
-    if seeing is not None:
-        peaks = (predicted - box_mean(predicted, 9)).mean(axis=1, keepdims=True)
-        lights |= peaks > 2 * np.sqrt(variance)
-    return detail_agrees, all_agrees, box_mean(box_mean(lights, 3) > 0, 3)
+    lights = box_mean((broad > _FAR**2) & (warps.scatter(excess, 0) < 1.5), 3) > 0
+    if seeing is None:
+        return detail_agrees, all_agrees, box_mean(lights, 3)
+    peaks = (predicted - box_mean(predicted, 9)).mean(axis=1, keepdims=True) > 2 * np.sqrt(variance)
+    # Stars have lost less than flashes, as all frames vouch for them.
+    stars = np.float32(0.7) * (box_mean(peaks, 3) > 0)
+    return detail_agrees, all_agrees, box_mean(np.where(stars > 0, stars, lights), 3)
 
 
 def _is_sky(picture: Block) -> bool:

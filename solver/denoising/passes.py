@@ -38,7 +38,7 @@ def clean_block(
     block: Block, missing: Mask, survey: Survey, options: Options, tick: Callable[[], None]
 ) -> tuple[Block, Mask, Findings]:
     """Return the estimate, the outliers, and what else was found."""
-    useful = ~missing.all(axis=(1, 2, 3))
+    useful: Mask = ~missing.min(axis=(1, 2, 3))
     # A repeated frame, common in GIFs, agrees with its twin as if there were no noise.
     fresh = useful & np.r_[True, (block[1:] != block[:-1]).any(axis=(1, 2, 3))]
     if 3 <= np.count_nonzero(fresh) <= 0.8 * np.count_nonzero(useful):

@@ -117,7 +117,7 @@ def shrink(
         else:
             kept = rule(guiding, variance)
             np.multiply(core, kept, out=core)
-        tiles = from_spectra(mix_frames(factors, core)) * gains + mean
+        tiles = np.asarray(from_spectra(mix_frames(factors, core)) * gains + mean)
         # A tile that kept few entries let little noise through.
         weight = window(tiling.side) / (1 + (kept**2).sum(axis=(1, 2, 3), keepdims=True))
         total += tiling.join(tiles * weight)

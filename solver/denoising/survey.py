@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.denoising.chunks import LIMITS
+from solver.denoising.chunks import largest_chunk
 from solver.denoising.filters import TINY, Block, Mask, box_mean, spatial_median
 from solver.denoising.model import NoiseModel
 from solver.denoising.noise import measure_noise
@@ -42,7 +42,7 @@ class Survey:
 def take_survey(frames: NDArray[Any]) -> Survey:
     """Look over a run of frames, (frames, rows, columns, channels)."""
     strays = _find_strays(frames)
-    if max(frames.shape[1:3]) <= LIMITS[1][0]:
+    if largest_chunk(frames.shape)[1:] == list(frames.shape[1:3]):
         return Survey(strays)
     rows, columns = (_patches(length) for length in frames.shape[1:3])
     sheet = Scaled(frames[np.argmin(strays)][np.ix_(rows, columns)][None])
@@ -98,7 +98,7 @@ def _distance_of_shades(first: Block, second: Block) -> float:
 
 
 def _best_match(first: Block, second: Block) -> float:
-    """The correlation of two frames' signs at the best shift of up to three quarters of their size."""
+    """The correlation of two frames' signs at the best shift, up to three quarters of a side."""
     size = [length + 3 * length // 4 for length in first.shape]
     spectra = np.fft.rfft2(np.sign([first, second, np.ones_like(first)]), size)
     products, overlaps = np.fft.irfft2(spectra[[0, 2]] * spectra[[1, 2]].conj(), size)

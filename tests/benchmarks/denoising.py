@@ -1,14 +1,19 @@
 """Quality and speed of `denoise` beside other denoisers: `python -m tests.benchmarks.denoising`.
 
-`--large` instead cleans 100 × 1024 × 1024 and prints its time and peak memory. That takes minutes.
+Given a folder of real scenes, it compares both efforts with the peers' scores there instead. The
+folder holds `real.npz` (the pictures), `real_scenes.py` (whose `scenes`, `psnr` and `events` make
+and score the scenes, and which is run) and `peers.json` (the best peer's PSNR on each).
 Times are CPU times: set OPENBLAS_NUM_THREADS=1, or idle BLAS threads count too.
 """
 
 import argparse
+import json
+import runpy
 import time
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
@@ -144,20 +149,78 @@ def speed() -> None:
         print_row(f"{count}×{side}×{side}", f"{seconds:.1f}", f"{seconds / noisy.size / first:.2f}")
 
 
-def large() -> None:
-    import resource
+# Each kind of real scene, by the start of its scenes' names.
+KINDS = {
+    "Grey video, σ 10 to 50": "video",
+    "Colour video, σ 25": "colour",
+    "Video with salt and pepper": "salt",
+    "Video with random impulses": "impulses",
+    "Video with stripes": ("rows", "columns"),
+    "Few photons": "photons",
+    "Set12, σ 25": "image",
+    "Turning burst, σ 25": "burst",
+    "Stars with cosmic rays": "stars",
+    "Real high-ISO photos": "real-camera",
+    "Real hand-held burst": "real-handheld",
+    "Real telescope frames": "real-telescope",
+    "Real two-photon movie": "real-twophoton",
+    "Quick motion, σ 50": "fast",
+}
+EFFORTS = ("quick", "best")
 
-    seconds = timed(denoise, speckled_pan(100, 1024))[1]
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print_head("Stack", "Seconds", "Peak memory, with input and output")
-    print_row("100×1024×1024 float64", f"{seconds:.0f}", f"{gigabytes:.1f} GB")
+
+def against_peers(folder: Path) -> None:
+    maker = runpy.run_path(str(folder / "real_scenes.py"))
+    peers = json.loads((folder / "peers.json").read_text())
+    real = list(maker["scenes"](folder / "real.npz"))
+    measured = []
+    print_head(
+        "Scenes",
+        "Gain: quick",
+        "From the peer: quick",
+        "best",
+        "Worst at best",
+        "Time: quick",
+        "best",
+    )
+    for kind, start in KINDS.items():
+        gains, margins, times = [], [], []
+        for name, clean, noisy in (scene for scene in real if scene[0].startswith(start)):
+            unit = timed(partial(ndimage.median_filter, size=3, axes=(1, 2)), noisy)[1]
+            runs = [timed(partial(denoise, effort=effort), noisy) for effort in EFFORTS]
+            scores = np.array([maker["psnr"](name, clean, result) for result, _ in runs])
+            gains.append(scores[0] - maker["psnr"](name, clean, noisy))
+            times.append([seconds / unit for _, seconds in runs])
+            if name in peers:
+                margins.append(scores - peers[name]["psnr"])
+            if name.startswith("photons"):
+                wide = [
+                    each[:3] for each in maker["events"]("open") if each[3] > 2 and each[4] == 1
+                ]
+                kept = [scenes.flash_kept(clean, result, wide) for result, _ in runs]
+                measured.append((f"{name}: a wide one-frame flash's height", *kept))
+            if name.startswith("stars"):
+                kept = [scenes.flux_kept(clean, result) for result, _ in runs]
+                left = [scenes.rays_left(clean, noisy, result) for result, _ in runs]
+                measured += [
+                    (f"{name}: stars' flux", *kept),
+                    (f"{name}: struck pixels left", *left),
+                ]
+        if gains:
+            summary = [*np.mean(margins, axis=0), np.min(margins, axis=0)[1]] if margins else []
+            cells = [f"{each:+.2f}" for each in summary] or [""] * 3
+            ratios = (f"{each:.0f}" for each in np.median(times, axis=0))
+            print_row(f"{kind} ({len(gains)})", f"{np.mean(gains):.1f}", *cells, *ratios)
+    print_head("Measurement", *EFFORTS)
+    for name, *shares in measured:
+        print_row(name, *(f"{share:.1%}" for share in shares))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true")
-    if parser.parse_args().large:
-        large()
+    parser.add_argument("folder", nargs="?", type=Path)
+    if folder := parser.parse_args().folder:
+        against_peers(folder)
     else:
         quality()
         speed()

@@ -1,11 +1,13 @@
 """What `denoise` promises its callers."""
 
+import pickle
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
-from solver.denoising import chunks, denoise, separate_noise
+from solver.denoising import chunks, denoise, denoise_memory, separate_noise
 from tests.scenes import psnr, speckle, standard_stacks
 
 
@@ -173,8 +175,85 @@ def test_it_can_be_stopped_at_any_call(noisy, call):
         (np.zeros((4, 4)), {"strength": np.nan}, "not nan"),
         (np.zeros((4, 4)), {"strength": "high"}, "not 'high'"),
         (np.zeros((4, 4)), {"progress": True}, "not True"),
+        ([[np.nan, 0], [1, np.inf]], {}, r"stack\[1\] holds infinity"),
+        (np.zeros((4, 4)), {"effort": "most"}, "not 'most'"),
     ],
 )
 def test_bad_arguments_are_named(stack, options, words):
     with pytest.raises(ValueError, match=words):
         denoise(stack, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"executor": 2}, "not 2"),
+        ({"out": [0]}, "writeable array"),
+        ({"out": np.empty((4, 5))}, r"shape \(4, 5\)"),
+        ({"out": np.empty((4, 4), np.uint8)}, "NaN, which uint8 cannot"),
+    ],
+)
+def test_bad_workers_and_outputs_are_named(options, words):
+    with pytest.raises(ValueError, match=words):
+        separate_noise(np.where(np.eye(4), np.nan, 0), **options)
+
+
+def test_the_stack_is_not_its_own_output(noisy):
+    with pytest.raises(ValueError, match="overlaps"):
+        separate_noise(noisy, out=noisy[::-1])
+
+
+class PicklingPool(ThreadPoolExecutor):
+    """Passes tasks as a pool of processes would."""
+
+    def submit(self, *task):
+        return super().submit(*pickle.loads(pickle.dumps(task)))
+
+
+@pytest.mark.usefixtures("small_chunks")
+def test_workers_write_the_same_result_rounded_and_clipped_within_the_stated_memory():
+    stack = speckle(np.tile(np.linspace(-0.2, 1.2, 80), (3, 70, 1)), np.random.default_rng(0)) * 255
+    alone, out = separate_noise(stack), np.empty(stack.shape, np.uint8)
+    tracemalloc.start()
+    with PicklingPool(2) as pool:
+        shared = separate_noise(stack, executor=pool, out=out)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert shared.clean is out
+    np.testing.assert_array_equal(out, np.rint(alone.clean).clip(0, 255))
+    assert (shared.outliers.size, shared.outlier_share) == (0, alone.outliers.mean())
+    assert peak < denoise_memory(stack.shape, workers=2) + 1e6
+
+
+def test_workers_can_be_stopped(noisy):
+    with ThreadPoolExecutor(1) as pool:
+        found = separate_noise(noisy, executor=pool, progress=lambda _: next(iter(())))
+    assert not found.finished
+    np.testing.assert_array_equal(found.clean, noisy)
+
+
+@pytest.mark.parametrize("shape", [(1, 16, 17), (2, 5, 40), (3, 33, 32, 3), (17, 16, 20)])
+def test_the_best_effort_takes_any_shape_with_gaps(shape):
+    rng = np.random.default_rng(0)
+    stack = np.where(rng.random(shape) < 0.1, np.nan, rng.normal(size=shape))
+    result = denoise(stack, effort="best")
+    np.testing.assert_array_equal(np.isnan(result), np.isnan(stack))
+    assert np.nanstd(result) < 1
+
+
+@pytest.mark.usefixtures("small_chunks")
+def test_missing_entries_stay_missing_and_harm_no_neighbour():
+    clean = np.array([standard_stacks()["burst"][-1, 20:68, 30:78]] * 14)
+    rng = np.random.default_rng(0)
+    counts = np.rint(255 * clean + rng.normal(0, 10, clean.shape))
+    missing = rng.random(clean.shape) < 0.03
+    missing[:, :20, :24] = missing[3] = missing[8, 25:45, 25:45] = True
+    found = separate_noise(np.where(missing, np.nan, counts))
+    np.testing.assert_array_equal(np.isnan(found.clean), missing)
+    assert found.noise == pytest.approx(10, rel=0.15)
+    assert found.outlier_share < 0.001
+    whole, gapped = (
+        psnr(clean[~missing], each[~missing] / 255) for each in (denoise(counts), found.clean)
+    )
+    # A frame fewer costs 0.3 dB, and a gap's rim is estimated like a frame's border.
+    assert gapped > whole - 1.3

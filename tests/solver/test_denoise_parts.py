@@ -5,8 +5,12 @@ import pytest
 from scipy import fft, ndimage
 from skimage import data
 
-from solver.denoising import filters, tiles
+from solver.denoising import filters, groups, tiles
 from solver.denoising.alignment import Canvas, find_shifts
+from solver.denoising.model import NoiseModel
+from solver.denoising.resampling import Sampler, corners
+from solver.denoising.warping import fit_warps
+from tests.scenes import filmed
 
 
 @pytest.fixture(params=[(7, 1, 13, 22), (4, 3, 9, 8)])
@@ -57,3 +61,53 @@ def test_alignment_undoes_a_shake():
     )
     aligned = Canvas(find_shifts(block), (64, 64)).place(block)[..., 7:-7, 7:-7]
     np.testing.assert_array_equal(aligned, np.broadcast_to(aligned[0], aligned.shape))
+
+
+def test_nothing_wraps_round_the_canvas():
+    block = np.tile(np.arange(40.0), (3, 1, 40, 1))
+    canvas = Canvas(np.array([(0, 0), (4, -9), (-3, 6)]), (40, 40))
+    assert np.abs(np.diff(canvas.place(block))).max() == 1
+    np.testing.assert_array_equal(canvas.take(canvas.place(block)), block)
+
+
+def test_the_median_of_the_frames_that_saw_a_pixel(block):
+    seen = np.random.default_rng(1).random(block.shape) < 0.6
+    seen[0] = True
+    expected = np.nanmedian(np.where(seen, block, np.nan), axis=0)
+    np.testing.assert_allclose(filters.frame_median(block, seen), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("order", [0, 1, 3])
+def test_sampling_matches_scipy(block, order):
+    places = np.random.default_rng(1).uniform(0, 7, (2, 50)).astype(np.float32)
+    expected = [
+        ndimage.map_coordinates(each, places, order=order, mode="mirror") for each in block[2]
+    ]
+    np.testing.assert_allclose(Sampler(block, order).at(2, *places), expected, atol=1e-5)
+
+
+def test_shifts_and_turns_are_fitted_to_a_tenth_of_a_pixel():
+    rng = np.random.default_rng(0)
+    moves = rng.uniform(-1, 1, (6, 3)) * (3, 3, 1.5)
+    grey = filmed(data.camera()[::2, ::2] / 60, moves, 96) + rng.normal(0, 0.1, (6, 96, 96))
+    grey = grey.astype(np.float32)
+    noise = NoiseModel(((np.zeros(1), np.full(1, 0.01)),), np.ones((1, 64), np.float32))
+    warps = fit_warps(grey, find_shifts(grey[:, None]), noise, 0.1, still=False)
+    # Where each frame puts the picture's corners must be the same place in the scene.
+    down, right = np.moveaxis((warps.maps @ corners(warps.picture_size))[:, :2] - 47.5, 1, 0)
+    scene = (down + 1j * right) * np.exp(1j * np.radians(moves[:, 2:])) + moves[:, :2] @ [[1], [1j]]
+    assert np.abs(scene - scene.mean(axis=0)).mean() < 0.1
+
+
+def test_groups_are_shrunk_as_along_their_singular_vectors():
+    rng = np.random.default_rng(0)
+    noisy, guides = rng.normal(size=(2, 3, 24, 36)).astype(np.float32)
+    variance = np.full((3, 1, 1), 0.5, np.float32)
+    left, values, _ = np.linalg.svd(guides, full_matrices=False)
+    expected = (left * (values**2 / (values**2 + 18))[:, None]) @ left.mT @ noisy
+    np.testing.assert_allclose(groups.along_members(noisy, guides, variance), expected, atol=1e-4)
+
+    _, values, right = np.linalg.svd(guides - guides.mean(axis=1, keepdims=True), False)
+    mean = noisy.mean(axis=1, keepdims=True)
+    expected = (noisy - mean) @ (right.mT * (values**2 / (values**2 + 12))[:, None]) @ right + mean
+    np.testing.assert_allclose(groups.along_pixels(noisy, guides, variance), expected, atol=1e-4)
