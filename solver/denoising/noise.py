@@ -104,7 +104,7 @@ def _whole_tiles(block: Block) -> Block:
     """Tiles that need no padding, since mirrored noise is not white. Small frames give more."""
     rows, columns = block.shape[2:]
     starts = [0, 2, 4, 6]
-    if rows * columns > 48**2:
+    if rows * columns > 48**2 and min(rows, columns) >= 2 * SIDE:
         # Off JPEG's grid, on which much of the noise has been rounded away.
         starts = [2] if rows * columns > 150**2 and len(block) > 2 else [2, 6]
     found = []

@@ -117,7 +117,7 @@ def shrink(
         else:
             kept = rule(guiding, variance)
             np.multiply(core, kept, out=core)
-        tiles = np.asarray(from_spectra(mix_frames(factors, core)) * gains + mean)
+        tiles = from_spectra(mix_frames(factors, core)) * gains + mean
         # A tile that kept few entries let little noise through.
         weight = window(tiling.side) / (1 + (kept**2).sum(axis=(1, 2, 3), keepdims=True))
         total += tiling.join(tiles * weight)
@@ -130,7 +130,7 @@ def _shrink_colours(
 ) -> tuple[Block, Block]:
     """Shrink along each tile's own channel factor: at an edge, colour follows brightness."""
     deviations = np.sqrt(variance)
-    guiding = guiding / deviations
+    guiding = np.asarray(guiding / deviations)
     factors = np.linalg.eigh((guiding @ guiding.mT).sum(axis=1, keepdims=True))[1]
     kept = rule(factors.mT @ guiding, np.ones(1, np.float32))
     return factors @ (kept * (factors.mT @ (core / deviations))) * deviations, kept
