@@ -14,7 +14,7 @@ from solver import NoiseSeparation
 _MEASURED_ENTRIES = 4_000_000
 # A change under this share of the step between nearby pixels cannot be seen. Removing all the
 # noise from a blank picture is a share of 0.9.
-_INVISIBLE = 0.12
+_INVISIBLE = 0.15
 # Alignment is no surer than this, in pixels.
 _NO_MOTION = 0.3
 _LISTED_FRAMES = 8

@@ -12,7 +12,7 @@ from explorer.pages.denoise.model.trial import Outcome, Trial
 
 # A smaller lead than this, in dB, cannot be seen.
 _TIE = 0.1
-_MOSTLY = 0.8
+_MOSTLY = 0.6
 
 
 def decibels(psnr: float) -> str:
