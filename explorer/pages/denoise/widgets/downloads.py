@@ -1,6 +1,6 @@
 """The Denoise page's choice of format, its download buttons and its command."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -19,9 +19,8 @@ def formats_for(stack: LoadedStack) -> list[str]:
     return [suffix.removeprefix(".") for suffix in suffixes_for(stack.frames, stack.metadata)]
 
 
-def format_control(stack: LoadedStack, without: Container[str] = ()) -> str:
-    labels = settings.FORMAT.options
-    offered = {name: labels[name] for name in formats_for(stack) if name not in without}
+def format_control(formats: Sequence[str]) -> str:
+    offered = {name: settings.FORMAT.options[name] for name in formats}
     return controls.select(replace(settings.FORMAT, options=offered), width=170)
 
 

@@ -23,8 +23,6 @@ _SINGLE_PICTURES = ("png", "jpg")
 
 def full_size_section(plan: Plan, trial: Trial, upload: Upload) -> None:
     st.subheader("Clean the whole stack", anchor=False)
-    own_format = downloads.formats_for(upload.loaded)[0]
-    propose(settings.FORMAT, own_format, lambda: own_format)
     wanted = _run_controls(plan, upload)
     # A stack no larger than its trial is done in a moment, so nobody has to ask for it.
     if trial.cleaned.shape == upload.loaded.frames.shape and not wanted.every_part:
@@ -39,9 +37,13 @@ def full_size_section(plan: Plan, trial: Trial, upload: Upload) -> None:
     ready = cleaned if current else None
 
     stack = ready.stack if ready else wanted.order.sketch(upload.loaded)
+    formats = downloads.formats_for(stack)
+    if wanted.every_part and not ready:
+        # The sketch has only the channel on view.
+        formats = [each for each in formats if each not in _SINGLE_PICTURES]
+    propose(settings.FORMAT, formats[0], lambda: formats[0])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        unread = wanted.every_part and not ready
-        suffix = downloads.format_control(stack, without=_SINGLE_PICTURES if unread else ())
+        suffix = downloads.format_control(formats)
         if not current:
             _start_button(wanted)
         if cleaned is not None:

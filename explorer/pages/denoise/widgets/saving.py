@@ -6,7 +6,13 @@ from explorer.pages.denoise.model import settings
 from explorer.pages.denoise.model.order import FEWEST_TO_MERGE, Order
 from explorer.pages.denoise.model.plan import Plan
 from explorer.pages.denoise.model.trial import Trial
-from explorer.pages.denoise.widgets.downloads import command, download, format_control, format_notes
+from explorer.pages.denoise.widgets.downloads import (
+    command,
+    download,
+    format_control,
+    format_notes,
+    formats_for,
+)
 from explorer.pages.denoise.widgets.full_size import full_size_section
 from explorer.runtime.upload import Upload
 from explorer.stacks import LoadedStack
@@ -26,7 +32,7 @@ def saving_section(plan: Plan, trial: Trial, upload: Upload | None) -> None:
     order = Order(plan.options, merge)
     cleaned = order.kept_of(_stack_of(trial.cleaned))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = order.output_name([_NOISY], format_control(cleaned))
+        name = order.output_name([_NOISY], format_control(formats_for(cleaned)))
         download("Merged picture" if merge else "Cleaned frames", cleaned, name, primary=True)
         download("Noisy frames", _stack_of(trial.sample.noisy), _NOISY)
     format_notes(cleaned, name)

@@ -74,9 +74,10 @@ def assert_the_command_gives(download, app):
 @pytest.mark.parametrize("shell", Shell)
 def test_the_command_repeats_a_merge_with_a_file_left_out(send, offered, monkeypatch, shell):
     monkeypatch.setattr(command_box, "visitors_shell", lambda: shell)
-    app = send(FOLDER | {"my run/cut short.png": picture(NOISY[0])[:99]}, merge=1, format="png")
+    app = send(FOLDER | {"my run/cut short.png": picture(NOISY[0])[:99]}, merge=1)
     press(press(app, "Leave it out"), "Clean at full size")
-    assert offered["Download the merged picture"][0].frames.shape == (1, 48, 50)
+    merged, name = offered["Download the merged picture"]
+    assert (merged.frames.shape, name) == ((1, 48, 50), "merged.png")
     assert ('"my run"' if shell is Shell.WINDOWS else "'my run'") in app.code[0].value
     assert_the_command_gives(offered["Download the merged picture"], app)
 
