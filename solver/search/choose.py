@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from solver.search import atoms, directions, exhaustive, lifted, polynomial, quadratic, signs
 from solver.search.annealing import anneal
+from solver.search.boxes import freedom
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger, Steps
 from solver.search.shares import AT_ONCE, share_time
@@ -24,10 +25,11 @@ SEARCHES: Mapping[str, Callable[[Ledger], Steps]] = {
 # As a power of 2, in seconds.
 _A_DAY = 16.4
 _FEW_FRAMES = 16
+_FEW_ANGLES = 2
 
 
 def check_named(frames: Frames, method: str, unlimited: bool) -> None:
-    """Refuse a search that cannot hold this stack or, given no time limit, would never end."""
+    """Refuse a search that, given no time limit, would never end."""
     size = f"{frames.count} distinct frames of {frames.rows}×{frames.cols}"
     if method == "exhaustive":
         hopeless = exhaustive.log2_seconds(frames) > _A_DAY
@@ -55,7 +57,9 @@ def needs_start(frames: Frames, method: str) -> bool:
 
 
 def first_answer(ledger: Ledger) -> Steps:
-    if ledger.frames.count <= _FEW_FRAMES or exhaustive.log2_seconds(ledger.frames) < AT_ONCE:
+    frames = ledger.frames
+    few = frames.count <= _FEW_FRAMES or freedom(frames) <= _FEW_ANGLES
+    if few or exhaustive.log2_seconds(frames) < AT_ONCE:
         # The search soon meets the optimum here, so a longer look would cost more than it saved.
         yield from climb_from_many(ledger, starts=8, sweeps=6)
     else:

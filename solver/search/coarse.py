@@ -14,10 +14,10 @@ from solver.search.frames import Frames
 from solver.search.relaxations import side_form
 
 _LARGEST_SIDE = 1100
-_NARROWEST = 24
 _MOST_ENTRIES = 4_000_000
-# Of the cutoff's square. More would leave too many candidates open.
+# Of the cutoff's square: what leaves too many candidates open, and what leaves only a handful.
 _MOST_LEFT_OUT = 0.1
+_LITTLE_LEFT_OUT = 0.02
 _MARGIN = 1e-10
 
 
@@ -30,7 +30,11 @@ def coarsen(frames: Frames, cutoff: float) -> Generator[None, None, tuple[Frames
     values, vectors = np.linalg.eigh((yield from side_form(frames, weights)))
     yield
     limits = weights.sum() * (values[::-1] + _MARGIN * values[-1])
-    width = max(_NARROWEST, int(np.sum(limits > _MOST_LEFT_OUT * cutoff**2)))
+    needed, wanted = (
+        int(np.sum(limits > share * cutoff**2)) for share in (_MOST_LEFT_OUT, _LITTLE_LEFT_OUT)
+    )
+    # Up to a sixth of the side, the traces cost less than finding V did.
+    width = max(1, needed, min(wanted, side // 6))
     if width > side // 2 or frames.count * frames.entries // side * width > _MOST_ENTRIES:
         return frames, 0.0
     basis = vectors[:, -width:].copy()

@@ -9,8 +9,9 @@ from solver.search.lifting import lift
 
 # One step is an eigendecomposition of this order, and must leave time to notice a stop.
 _LARGEST_ORDER = 1300
-# Each pass rules out this share of the gap. It costs little beside the next, and lowers the bound.
-_PASSES = (0.3, 0.5, 0.7)
+# Each pass rules out this share of the gap, from the top. Together they cost a twentieth of the
+# whole search, and they lower the bound of one that is cut short.
+_PASSES = (0.15, 0.3, 0.5)
 
 
 def log2_seconds(frames: Frames) -> float:

@@ -16,10 +16,10 @@ from solver.search.turns import Turn
 AT_ONCE = -4
 _WORTH_A_TRY = 8
 
-_FAVOURITE = 16
 _LARGE_FRAME = 10_000
 # Coarse frames let "exhaustive" list this many large ones, far sooner than its guess.
 _MOST_LARGE_LISTED = 30
+# Prominences: noise has 1, the paper's model 2 to 4, and faces and photos 5 or more.
 _CLEAR_PATTERN = 1.25
 _STRONG_PATTERN = 4
 _MANY_FRAMES = 60
@@ -36,22 +36,23 @@ def share_time(ledger: Ledger) -> dict[str, Turn]:
     cells = polynomial.log2_seconds(frames) if polynomial.fits(frames) else math.inf
     if cells < AT_ONCE - 2:
         return {"polynomial": Turn()}
+    prominence = _prominence(ledger)
     large = frames.entries >= _LARGE_FRAME and not frames.are_vectors
     if large and listing < _WORTH_A_TRY:
-        return _few_large_frames(frames, listing)
+        return _few_large_frames(frames, listing, prominence)
 
     if frames.are_vectors:
-        turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.3)}
-    elif (prominence := _prominence(ledger)) > _CLEAR_PATTERN:
+        turns = {"quadratic": Turn(16), "signs": Turn(), "annealing": Turn(4, delay=0.3)}
+    elif prominence > _CLEAR_PATTERN:
         turns = _clear_pattern(frames, listing, prominence)
     else:
         turns = _no_pattern(frames, listing)
     angles = freedom(frames)
     if angles <= _FEW_ANGLES and frames.count > _MANY_FRAMES:
         turns = {name: Turn(1, turn.delay) for name, turn in turns.items() if name != "annealing"}
-        turns["directions"] = Turn(2 * _FAVOURITE)
+        turns["directions"] = Turn(32)
     elif angles <= _MOST_ANGLES:
-        turns["directions"] = Turn(_FAVOURITE if frames.count > _MANY_FRAMES else 4)
+        turns["directions"] = Turn(16 if frames.count > _MANY_FRAMES else 4)
     if cells < min(_WORTH_A_TRY, listing):
         turns["polynomial"] = Turn(4)
     if listing < _WORTH_A_TRY or (large and frames.count <= _MOST_LARGE_LISTED):
@@ -59,12 +60,12 @@ def share_time(ledger: Ledger) -> dict[str, Turn]:
     return turns
 
 
-def _few_large_frames(frames: Frames, listing: float) -> dict[str, Turn]:
-    """The traces often settle nearly everything. If not, the search that factors fewest wins."""
+def _few_large_frames(frames: Frames, listing: float, prominence: float) -> dict[str, Turn]:
+    """Under a strong pattern the traces leave few candidates. Else what factors fewest wins."""
     table = exhaustive.table_seconds(frames)
     quick = 0.1 + table / 4 + 2.0**frames.count * 3e-8
     # The pivots for one atom cost as much as factoring a frame of some 30,000 entries.
-    atoms = Turn(min(frames.entries / 30_000, 8), quick)
+    atoms = Turn(min(frames.entries / 30_000, 0.5 if prominence > _STRONG_PATTERN else 8), quick)
     turns = {"exhaustive": Turn(), "atoms": atoms, "signs": Turn(1, quick + 4 * table)}
     return turns | {"lifted": Turn(2, quick)} if _worth_lifting(frames, listing) else turns
 
@@ -72,19 +73,20 @@ def _few_large_frames(frames: Frames, listing: float) -> dict[str, Turn]:
 def _clear_pattern(frames: Frames, listing: float, prominence: float) -> dict[str, Turn]:
     """The stronger the pattern, the more frames "signs" proves before a certificate is ready."""
     if frames.count > (3 if prominence > _STRONG_PATTERN else 1) * _MANY_FRAMES:
-        turns = {"quadratic": Turn(_FAVOURITE), "signs": Turn(2, delay=0.1)}
+        turns = {"quadratic": Turn(16), "signs": Turn(2, delay=0.1)}
     else:
         turns = {"signs": Turn(4), "quadratic": Turn(2, delay=0.1), "lifted": Turn(2, delay=1)}
     if listing < 0:
-        turns["exhaustive"] = Turn(_FAVOURITE)
+        turns["exhaustive"] = Turn(16)
     return turns | {"annealing": Turn(4, delay=0.5)}
 
 
 def _no_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
     if _worth_lifting(frames, listing):
-        return {"lifted": Turn(2 * _FAVOURITE), "signs": Turn(), "annealing": Turn(32, delay=0.05)}
+        signs = Turn(delay=2 ** lifted.log2_seconds(frames))
+        return {"lifted": Turn(32), "signs": signs, "annealing": Turn(32, delay=0.05)}
     if listing < _WORTH_A_TRY:
-        return {"exhaustive": Turn(_FAVOURITE), "signs": Turn(), "annealing": Turn(4, delay=0.5)}
+        return {"exhaustive": Turn(16), "signs": Turn(), "annealing": Turn(4, delay=0.5)}
     return {"signs": Turn(), "annealing": Turn(4, delay=0.05)}
 
 

@@ -101,7 +101,7 @@ BRANCHING = [
     (quadratic, "_PATTERN_ROUNDS", ((0, 0), (2, 0))),
     (quadratic, "_QUICK_TO_DECODE", 5),
 ]
-COARSE = [(coarse, "LARGE_SIDE", 2), (coarse, "_NARROWEST", 3), (coarse, "_MOST_LEFT_OUT", 9)]
+COARSE = [(coarse, "LARGE_SIDE", 2), (coarse, "_MOST_LEFT_OUT", 9)]
 UNHURRIED = [(atoms, "_FAIR_YIELD", 0)]
 
 SOUND = {
