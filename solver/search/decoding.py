@@ -22,8 +22,8 @@ from solver._linalg import cholesky_factor, sign_of
 from solver.search.ledger import Ledger, Steps
 from solver.search.screen import examine
 
-# Forming and factoring Z errs by at most about N·M·N·2⁻⁵³ of the ceiling, or 2e-10 at the largest
-# size. A generous margin costs little, as whatever it lets through is examined exactly.
+# Factoring Z errs by at most (N·M)²·2⁻⁵³ of the ceiling, or 2e-10 at the largest size. A generous
+# margin costs little, as whatever it lets through is examined exactly.
 _MARGIN = 1e-8
 _BATCH_ENTRIES = 130_000
 _MOST_WAITING_ENTRIES = 5_000_000

@@ -30,7 +30,7 @@ def whole():
     found = deviations(study)
     decibels, method = worst = max(found, key=lambda point: abs(found[point]))
     print("| 9 levels × 1,000 draws × 7 methods | Measured |\n|---|---|")
-    print(f"| Wall time on two workers (target: 90 s) | {wall:.0f} s |")
+    print(f"| Wall time on two workers | {wall:.0f} s |")
     print(f"| CPU time | {cpu:.0f} s |")
     print(f"| Speed-up over one worker, timed on 50 draws | {20 * unit / wall:.1f} |")
     agreeing = sum(abs(value) <= 4 for value in found.values())
