@@ -12,6 +12,7 @@ from explorer.commands.terminal import INTERRUPTED, tolerate_narrow_encodings
 _SUBCOMMANDS = {
     "solve": "decompose a stack: exactly at rank 1, or robustly at any",
     "denoise": "clean a stack at full size",
+    "site": "write the lesson and the examples as a web site that needs no server",
 }
 
 
@@ -43,7 +44,7 @@ def _parser(name: str | None) -> argparse.ArgumentParser:
         return argparse.ArgumentParser(
             f"l1tucker2 {name}", description=_SUBCOMMANDS[name], allow_abbrev=False
         )
-    others = [f"  l1tucker2 {name:8} FILES...  {text}" for name, text in _SUBCOMMANDS.items()]
+    others = [f"  l1tucker2 {name:8} {text}" for name, text in _SUBCOMMANDS.items()]
     parser = argparse.ArgumentParser(
         "l1tucker2",
         description="Open the L1-TUCKER2 Explorer in a browser.",

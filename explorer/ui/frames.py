@@ -63,6 +63,7 @@ def viewer_data(
     opening_frame: int = 0,
     columns: int = 5,
     max_height: int = 420,
+    every_frame: bool = False,
 ) -> dict[str, Any]:
     """Return what the viewer needs for panels of equally many, equally sized frames, grey or RGB.
 
@@ -71,7 +72,7 @@ def viewer_data(
     """
     count, rows, cols = panels[0].frames.shape[:3]
     frame = min(asked, count) - 1 if asked else opening_frame
-    window = frame_window(panels, frame)
+    window = range(count) if every_frame else frame_window(panels, frame)
     return {
         "panels": [encode_panel(panel, window) for panel in panels],
         "shape": [count, rows, cols],

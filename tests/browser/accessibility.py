@@ -16,14 +16,18 @@ _IN_SCHEME = """(scheme) =>
 
 def violations(page):
     """What axe finds on a settled page, in the dark theme and then in the light one."""
-    axe, found = Axe(), []
+    found = []
     for scheme in ("dark", "light"):
         page.emulate_media(color_scheme=scheme)
         page.wait_for_function(_IN_SCHEME, arg=scheme)
         settle(page)
-        found += [
-            f"{scheme}, {rule['id']}: {node['html'][:200]} {node['failureSummary']}"
-            for rule in axe.run(page, options=_OPTIONS).response["violations"]
-            for node in rule["nodes"]
-        ]
+        found += [f"{scheme}, {each}" for each in violations_now(page)]
     return found
+
+
+def violations_now(page):
+    return [
+        f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
+        for rule in Axe().run(page, options=_OPTIONS).response["violations"]
+        for node in rule["nodes"]
+    ]

@@ -41,7 +41,7 @@ def show() -> None:
         st.info(note)
     sections.ranking(comparison)
     if not comparison.sample.is_images:
-        link("study", "Draws differ: see the average of thousands")
+        link("study", wording.TO_STUDY)
     if recipe.rank == 1:
         sections.answer(comparison)
     else:

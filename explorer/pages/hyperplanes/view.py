@@ -55,11 +55,9 @@ def _growth(scene: Scene) -> None:
     with words:
         rank = controls.slider(settings.RANK)
         st.markdown(account.growth(rank, MOST_PLANES))
-    shape = scene.geometry
-    here = (len(shape.normals), len(shape.cells)) if rank == scene.dimension else None
     with picture:
         chart(
-            counting_figure(rank, up_to=MOST_PLANES, here=here),
+            counting_figure(rank, up_to=MOST_PLANES, here=scene.counts_at(rank)),
             key="arrangement-counts",
             description=account.GROWTH_CHART,
         )

@@ -11,6 +11,9 @@ from explorer.ui.frames import Panel, Scale
 from explorer.ui.methods import BEYOND, METHODS, ROBUST
 from explorer.ui.style import MUTED, TEXT, Figure, axis, figure
 
+WEIGHTS_DESCRIPTION = "Each frame's weight, as found and in truth"
+WORK_DESCRIPTION = "Sign vectors, cells and branch and bound's visits, against N"
+
 
 def pattern_panels(found: Split) -> list[Panel]:
     """Return how u and v make the pattern, and below that how it accounts for a frame."""

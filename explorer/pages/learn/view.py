@@ -54,5 +54,5 @@ def _way_on(number: int) -> None:
                 args=(STEP, str(number + 1)),
             )
         else:
-            link("compare", "See it at work")
-            link("study", "Test it on many draws")
+            for page, label in lesson.WAYS_ON.items():
+                link(page, label)

@@ -6,11 +6,18 @@ from typing import Any
 
 import streamlit as st
 
+from explorer.pages.hyperplanes.figures.page import plain_data
 from explorer.pages.hyperplanes.model import settings as hyperplanes
 from explorer.pages.hyperplanes.model.presets import PRESETS
 from explorer.pages.hyperplanes.model.wording import headline
-from explorer.pages.hyperplanes.widgets.viewer import arrangement_view
-from explorer.pages.learn.figures import pattern_panels, proof_panels, weights_figure, work_figure
+from explorer.pages.learn.figures import (
+    WEIGHTS_DESCRIPTION,
+    WORK_DESCRIPTION,
+    pattern_panels,
+    proof_panels,
+    weights_figure,
+    work_figure,
+)
 from explorer.pages.learn.model import counting, landscape, outlier, pattern, proof, settings, signs
 from explorer.ui import controls
 from explorer.ui.chart import chart
@@ -65,7 +72,7 @@ def _pattern() -> None:
         chart(
             weights_figure(found),
             key="learn-weights",
-            description="Each frame's weight, as found and in truth",
+            description=WEIGHTS_DESCRIPTION,
             on_click=_show_frame,
         )
 
@@ -100,7 +107,7 @@ def _cells() -> None:
     normals = PRESETS[name].normals
     takeaway(headline(geometry(normals)))
     controls.segments(settings.PLANES, label_visibility="collapsed")
-    arrangement_view(normals, key="learn-cells", height=420)
+    mount("arrangement", plain_data(normals), key="learn-cells")
     link("hyperplanes", "Move these walls on the Hyperplanes page", {hyperplanes.PLANES: name})
 
 
@@ -111,8 +118,7 @@ def _counting() -> None:
         frames = controls.slider(settings.FRAMES)
 
     def draw(visits: counting.Visits, key: str) -> None:
-        description = "Sign vectors, cells and branch and bound's visits, against N"
-        chart(work_figure(side, frames, visits), key=key, description=description)
+        chart(work_figure(side, frames, visits), key=key, description=WORK_DESCRIPTION)
 
     job = ensure_job("learn-visits", side, partial(counting.measure, side), patience=0.1)
     visits = watch("learn-visits", job, partial(draw, key="learn-work-growing"))

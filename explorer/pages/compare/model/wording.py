@@ -19,6 +19,8 @@ SEARCH_LABELS = {
     "lifted": "Lifted sphere decoding",
     "atoms": "Bounds from earlier candidates",
 }
+TO_STUDY = "Draws differ: see the average of thousands"
+SEARCH_TITLE = "The search"
 ANSWER_TITLE = "The pattern uvᵀ, and each frame's part in it"
 SCORES_DESCRIPTION = "Each frame's score and sign"
 FACTORS: dict[Literal["left", "right"], str] = {
@@ -95,7 +97,7 @@ def scores_caption(comparison: Comparison) -> str:
     proved = comparison.main.status is solver.Status.OPTIMAL
     return (
         f"L1-TUCKER2's {'optimal' if proved else 'best'} signs bᵢ turn every score positive, and "
-        "the bars' lengths add up to the objective."
+        "the bars' lengths add up to the objective. Click a bar to see its frame above."
     )
 
 

@@ -82,11 +82,11 @@ def answer(comparison: Comparison) -> None:
         description=wording.SCORES_DESCRIPTION,
         on_click=lambda point: set_value(FRAME, FRAME.parse(str(point.get("customdata")))),
     )
-    st.caption(f"{wording.scores_caption(comparison)} Click a bar to see its frame above.")
+    st.caption(wording.scores_caption(comparison))
 
 
 def search(comparison: Comparison) -> None:
-    st.subheader("The search", anchor=False)
+    st.subheader(wording.SEARCH_TITLE, anchor=False)
     st.markdown(wording.search_account(comparison))
     if comparison.history:
         _counts(comparison.history[-1], len(comparison.scores))

@@ -7,6 +7,7 @@ from typing import Any
 from explorer.pages.hyperplanes.figures.picture import picture
 from explorer.pages.hyperplanes.model import settings
 from explorer.pages.hyperplanes.model.account import cells_csv
+from explorer.pages.hyperplanes.model.presets import Floats
 from explorer.pages.hyperplanes.model.scene import Scene, scene_of_normals
 from explorer.ui.poset import poset_data
 from explorer.ui.settings import Setting, described
@@ -27,6 +28,14 @@ def poset(scene: Scene) -> dict[str, Any]:
     # Every cell is a cone, so none is bounded once there is a plane.
     bounded = 0 if shape.planes else 1
     return poset_data(combinatorics(shape.normals), scene.dimension, len(shape.cells), bounded)
+
+
+def plain_data(normals: Floats) -> dict[str, Any]:
+    """Return data for a chequered picture with a card beside it, which sends no events."""
+    _, model = drawn(settings.encode(normals))
+    state = {each.key: each.default for each in (*settings.IN_PICTURE, settings.SHOW)}
+    state |= {"colour": "chequer", "side": "all"}
+    return {"model": model, "state": state, "controls": CONTROLS, "height": 420}
 
 
 def stored_page(value: Callable[[Setting[Any]], Any]) -> tuple[Scene, dict[str, Any]]:

@@ -49,6 +49,11 @@ class Scene:
     def dimension(self) -> int:
         return int(self.geometry.normals.shape[1])
 
+    def counts_at(self, rank: int) -> tuple[int, int] | None:
+        """Return its planes and cells, for a chart of counts at this rank, if it belongs there."""
+        shape = self.geometry
+        return (len(shape.normals), len(shape.cells)) if rank == self.dimension else None
+
     @property
     def winners(self) -> list[int]:
         """The cells that tie for the best score. A cell always ties with its opposite."""

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.pages.hyperplanes.figures.page import drawn, poset
+from explorer.pages.hyperplanes.figures.page import CONTROLS, drawn, poset
 from explorer.pages.hyperplanes.model import settings
 from explorer.pages.hyperplanes.model.account import cells_csv, summary
 from explorer.pages.hyperplanes.model.scene import MOST_PLANES, Scene
-from explorer.pages.hyperplanes.widgets.viewer import mount_picture
 from explorer.ui import controls
+from explorer.ui.component import mount
 from explorer.ui.conversation import conversation, parsed
 from explorer.ui.pages import takeaway
 
@@ -41,7 +41,8 @@ def _redraw(scene: Scene, model: dict[str, Any], look: dict[str, Any], editable:
         "poset": poset(scene) if state["panel"] == "poset" else None,
         "csv": "" if talk.draft else cells_csv(scene).decode(),
     }
-    mount_picture(model, state | look, key=_KEY, extras=extras, on_event=_receive)
+    data = {"model": model, "state": state | look, "controls": CONTROLS, **extras}
+    mount("arrangement", data, key=_KEY, on_event=_receive)
     controls.end_fragment()
 
 

@@ -7,6 +7,8 @@ from explorer.pages.learn.model import outlier, pattern, signs
 from explorer.pages.study.model.store import stored_study
 from explorer.ui.methods import ROBUST
 
+WAYS_ON = {"compare": "See it at work", "study": "Test it on many draws"}
+
 
 class Step(NamedTuple):
     title: str

@@ -1,0 +1,1 @@
+"""The course site: the pages' own pictures and words, stored as files that need no server."""
