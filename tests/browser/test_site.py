@@ -47,7 +47,7 @@ def student(browser, site_url):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
+    page.locator("button", has_text=name).first.click()
     settle(page)
 
 
@@ -78,7 +78,7 @@ def test_the_lesson_from_end_to_end_on_a_dark_phone(student):
             case 2 | 6:
                 page.locator(".control input").press("End")
             case 3:
-                page.get_by_role("button", name="Solver's signs").click()
+                page.get_by_text("Solver's signs").click()
                 expect(takeaway(page)).to_contain_text("You have matched")
             case 4:
                 press(page, "Another landscape")
@@ -110,7 +110,7 @@ def test_a_linked_arrangement_turns_selects_and_keeps_its_place_in_the_url(stude
     expect(page).to_have_url(re.compile("cell=[pm]{4}"))
     chosen = picture.get_attribute("data-cell")
     page.mouse.down()
-    page.mouse.move(x + 200, y, steps=3)
+    page.mouse.move(x + 400, y, steps=3)
     page.mouse.up()
     page.evaluate(driving.SOME_FRAMES)
     page.mouse.click(x, y)

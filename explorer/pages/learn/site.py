@@ -47,8 +47,8 @@ def draw(sheet: Sheet) -> str:
 def _way_on(sheet: Sheet, number: int) -> list[str]:
     back = [sheet.button("← Back", {settings.STEP: number - 1}, kind="turns")] if number > 1 else []
     if number < len(_FIGURES):
-        onward = {settings.STEP: number + 1}
-        return [*back, sheet.button("Next step →", onward, kind="turns primary")]
+        onward = sheet.button("Next step →", {settings.STEP: number + 1}, kind="turns primary")
+        return [*back, onward]
     return [*back, *(sheet.link(page, label) for page, label in lesson.WAYS_ON.items())]
 
 
@@ -87,11 +87,11 @@ def _signs(sheet: Sheet) -> list[str]:
     numbers = {text: signs.from_letters(text) for text in texts}
     sentences = {text: signs.sentence(game, number) for text, number in numbers.items()}
     live = [Live(settings.SIGNS, "number", numbers)]
-    another = {settings.PUZZLE: (seed + 1) % _PUZZLES, settings.SIGNS: settings.SIGNS.default}
+    following = (seed + 1) % _PUZZLES
     return [
         sheet.sentence(settings.SIGNS, sentences, sentences[""]),
         sheet.picture("learn_signs", signs.picture(game, 0), key="signs", live=live),
-        sheet.button("Another puzzle", another),
+        sheet.button("Another puzzle", {settings.PUZZLE: following, settings.SIGNS: ""}),
     ]
 
 
@@ -101,11 +101,13 @@ def _landscape(sheet: Sheet) -> list[str]:
     start = landscape.telling_start(land)
     opening = {setting.format(setting.default): landscape.sentence(land, start)}
     data, live = landscape.picture(land, start), [Live(setting, "start")]
-    another = {settings.LANDSCAPE: number % settings.LANDSCAPE.high + 1, setting: setting.default}
+    following = number % settings.LANDSCAPE.high + 1
     return [
         sheet.sentence(setting, opening, "Does this climb end on ★, the proved highest peak?"),
         sheet.picture("learn_landscape", data, key="map", live=live),
-        sheet.button("Another landscape", another),
+        sheet.button(
+            "Another landscape", {settings.LANDSCAPE: following, setting: setting.default}
+        ),
     ]
 
 

@@ -124,7 +124,8 @@ class Sheet:
 
     def slider(self, setting: Number[N], stops: Iterable[N]) -> str:
         """Draw a slider over these values and the present one, all of which are stored."""
-        texts = [setting.format(stop) for stop in sorted({*stops, self.value(setting)})]
+        present: N = self.value(setting)
+        texts = [setting.format(stop) for stop in sorted({*stops, present})]
         self._store_each(setting.key, texts)
         slider = tag(
             "input",

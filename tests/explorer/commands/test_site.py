@@ -49,10 +49,10 @@ def stored_views(site, page):
 
 
 def find(views, texts):
-    fitting = (
-        view for when, view in views if all(when[k] == texts[k] for k in when.keys() & texts)
-    )
-    return next(fitting, None)
+    for when, view in views:
+        if all(when[key] == texts[key] for key in when.keys() & texts):
+            return view
+    return None
 
 
 def test_it_is_small_and_holds_no_path_of_this_computer(site):
