@@ -9,7 +9,7 @@ from typing import Any
 from plotly.utils import PlotlyJSONEncoder
 
 from explorer.ui.settings import Choice, Setting, Several
-from explorer.ui.site import shell
+from explorer.ui.site.document import document, static_files
 from explorer.ui.site.sheet import Address, Sheet, folder_of
 
 Draw = Callable[[Sheet], str]
@@ -41,14 +41,14 @@ def export(
         waiting += sheet.onward
         progress(visited / (visited + len(waiting)), sum(map(len, views.values())))
 
-    static, static_files = shell.static_files()
+    static, shared = static_files()
     for page, stored in views.items():
         index = _index(stored, files)
         own_links = [link for link in links if link.page == page]
-        text = shell.document(page, list(pages), static, index, own_links)
+        text = document(page, list(pages), static, index, own_links)
         files[f"{folder_of(page)}index.html"] = text.encode()
     # GitHub Pages would otherwise run the files through Jekyll.
-    return files | static_files | {".nojekyll": b""}
+    return files | shared | {".nojekyll": b""}
 
 
 def _encoded(content: object) -> bytes:

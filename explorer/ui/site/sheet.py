@@ -124,8 +124,8 @@ class Sheet:
 
     def slider(self, setting: Number[N], stops: Iterable[N]) -> str:
         """Draw a slider over these values and the present one, all of which are stored."""
-        present: N = self.value(setting)
-        texts = [setting.format(stop) for stop in sorted({*stops, present})]
+        numbers: set[N] = {self.value(setting), *stops}
+        texts = [setting.format(number) for number in sorted(numbers)]
         self._store_each(setting.key, texts)
         slider = tag(
             "input",
