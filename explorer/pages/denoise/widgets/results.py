@@ -1,4 +1,4 @@
-"""The Denoise page's viewer, ranking and rank section."""
+"""The Denoise page's headline, viewer and ranking."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from explorer.pages.denoise.model.verdict import blind_verdict, decibels, footno
 from explorer.runtime.upload import Upload
 from explorer.ui import controls
 from explorer.ui.frame_viewer import frame_viewer
+from explorer.ui.methods import ROBUST
 from explorer.ui.pages import takeaway
 from explorer.ui.ranking import Row
 from explorer.ui.running import kept_results
@@ -26,7 +27,7 @@ _HINTS = {
     "tiles": "A small Tucker model for each 8 × 8 tile, with outliers found and filled in.",
     "l1_tucker2": "The paper's method: every frame projected onto factors fitted in the L1 norm.",
     "hooi": "Every frame projected onto factors fitted by least squares.",
-    "robust_tucker2": "Beyond the paper: outliers are kept out of the cores too. Not proved.",
+    ROBUST: "Beyond the paper: outliers are kept out of the cores too. Not proved.",
     "median_2d": "Each pixel becomes the median of its 3 × 3 neighbourhood.",
     "median_3d": "The same, over the frames before and after too.",
     "median_frames": "Each pixel becomes its median over all frames.",
@@ -49,7 +50,7 @@ def headline(plan: Plan, trial: Trial, outcomes: Sequence[Outcome], upload: Uplo
 
 
 def _numbers(plan: Plan, trial: Trial, upload: Upload | None) -> Sequence[int]:
-    if upload and plan.box:
+    if upload and plan.box and not plan.scored:
         return frame_numbers(upload.loaded)[plan.box[0]]
     return range(1, len(trial.cleaned) + 1)
 

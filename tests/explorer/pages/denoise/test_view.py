@@ -1,7 +1,10 @@
 """The Denoise page, without a browser."""
 
+import re
+
 import numpy as np
 import pytest
+from skimage import data
 
 from explorer.pages.denoise.widgets import sidebar as denoise_controls
 from explorer.runtime.upload import make_upload
@@ -61,6 +64,12 @@ def test_a_visitor_with_a_stack_gets_it_cleaned_and_no_scores(upload):
     assert "A crop of your images, not shrunk" in words(app)
     assert "PSNR" not in words(app)
     assert "Cleaned 20 frames, 50 × 40 pixels" in words(press(app, "Clean at full size"))
+
+
+def test_a_stray_in_a_burst_made_of_one_picture_is_named(upload):
+    upload(data.camera()[None, ::8, ::8])
+    app = run_page("denoise", mode="add", picture="upload", strays=1, specks=0, occluded=0)
+    assert re.search(r"stray frame [2-6] \(replaced\)", words(app))
 
 
 @pytest.mark.parametrize("mode", ["add", "clean"])
