@@ -66,8 +66,8 @@ def halve(frames: Frames, batches: list[Boxes]) -> Boxes:
     low, high = np.split(values, 2, axis)
     halves = [np.concatenate(pair, axis) for pair in ((low, middle), (middle, high))]
     shifted = _corners(frames, centres, widths * along / 2)
-    centres = np.vstack([np.hstack([part[:, 0], part[:, -1]]) for part in shifted])
-    return _bounded(frames, cuts + 1, centres, np.concatenate(halves, axis=-1))
+    centres = np.vstack([_interleaved(part[:, 0], part[:, -1]) for part in shifted])
+    return _bounded(frames, cuts + 1, centres, _interleaved(*halves))
 
 
 def highest_corner(frames: Frames, boxes: Boxes) -> tuple[Floats, Floats]:
@@ -77,6 +77,11 @@ def highest_corner(frames: Frames, boxes: Boxes) -> tuple[Floats, Floats]:
     values = _pushed_out(frames, top.cuts, top.centres, top.values)
     row, col, _ = np.unravel_index(np.argmax(values), values.shape)
     return normalised(lefts[:, row, 0]), normalised(rights[:, col, 0])
+
+
+def _interleaved(lows: Floats, highs: Floats) -> Floats:
+    """Keep each box's halves side by side, so that a batch stays a patch of neighbours."""
+    return np.stack([lows, highs], axis=-1).reshape(*lows.shape[:-1], -1)
 
 
 def _bounded(frames: Frames, cuts: int, centres: Floats, values: Floats) -> Boxes:
@@ -126,10 +131,26 @@ def _objective(frames: Frames, centres: Floats, widths: Floats) -> Floats:
     """Return f(u, v) at the corners of pairs of boxes."""
     lefts, rights = _corners(frames, centres, widths)
     points = np.reshape(lefts[:, None, :, None] * rights[:, None], (frames.entries, -1))
+    distinct, places = _distinct(points)
+    values = _summed_scores(frames, distinct)[places]
+    return values.reshape(*np.where(widths > 0, 2, 1), -1)
+
+
+def _distinct(points: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """Return fewer columns, and each one's place among them. Neighbouring boxes share corners."""
+    order = np.argsort(np.einsum("i,ik->k", np.cos(np.arange(len(points))), points))
+    ordered = points.take(order, axis=1)
+    fresh = np.append(True, np.any(ordered[:, 1:] != ordered[:, :-1], axis=0))
+    places = np.empty_like(order)
+    places[order] = np.cumsum(fresh) - 1
+    return ordered.compress(fresh, axis=1), places
+
+
+def _summed_scores(frames: Frames, points: Floats) -> Floats:
     totals = np.zeros(points.shape[1])
     for _, part in frames.chunks(500 * frames.entries):
         ones, size = np.ones(len(part)), _SCORES_AT_ONCE // len(part)
         for start in range(0, len(totals), size):
             scores = part @ points[:, start : start + size]
             totals[start : start + size] += ones @ np.abs(scores, out=scores)
-    return totals.reshape(*np.where(widths > 0, 2, 1), -1)
+    return totals

@@ -13,7 +13,7 @@ from solver.search.ledger import Ledger, Steps
 # A pair of boxes has 2^freedom corners. Past this, a path down to the tolerance would not fit.
 _MOST_FREEDOM = 12
 _MOST_WAITING_BYTES = 70_000_000
-_BATCH_FLOPS = 200_000_000
+_BATCH_FLOPS = 1_000_000_000
 _BATCH_CORNERS = 30_000
 
 
