@@ -81,7 +81,7 @@ def highest_corner(frames: Frames, boxes: Boxes) -> tuple[Floats, Floats]:
 
 def _interleaved(lows: Floats, highs: Floats) -> Floats:
     """Keep each box's halves side by side, so that a batch stays a patch of neighbours."""
-    return np.stack([lows, highs], axis=-1).reshape(*lows.shape[:-1], -1)
+    return np.stack([lows, highs], axis=-1, dtype=np.float64).reshape(*lows.shape[:-1], -1)
 
 
 def _bounded(frames: Frames, cuts: int, centres: Floats, values: Floats) -> Boxes:

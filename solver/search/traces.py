@@ -90,11 +90,12 @@ def _term_products(
 
 
 def _values(masks: NDArray[np.intp], coefficients: Floats, bits: int) -> Floats:
-    values = np.bincount(masks.ravel(), coefficients.ravel(), minlength=1 << bits)
+    gathered = np.bincount(masks.ravel(), coefficients.ravel(), minlength=1 << bits)
+    values = np.asarray(gathered, dtype=np.float64)
     # Each product transforms a third of the bits, and moves them from the top to the bottom.
     for third in (bits // 3, (bits + 1) // 3, (bits + 2) // 3):
         values = values.reshape(1 << third, -1).T @ _hadamard(third)
-    return np.asarray(values, dtype=np.float64).ravel()
+    return values.ravel()
 
 
 @cache
