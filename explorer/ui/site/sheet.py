@@ -124,7 +124,7 @@ class Sheet:
 
     def slider(self, setting: Number[N], stops: Iterable[N]) -> str:
         """Draw a slider over these values and the present one, all of which are stored."""
-        numbers: set[N] = {self.value(setting), *stops}
+        numbers = set(stops) | {self.value(setting)}
         texts = [setting.format(number) for number in sorted(numbers)]
         self._store_each(setting.key, texts)
         slider = tag(
