@@ -92,7 +92,7 @@ def a_class(url, size=30, searchers=5, upload_side=0):
 
     With an `upload_side`, each of the rest then compares 14 frames of its own, in "stack<index>".
     """
-    pages = list(PAGES)
+    others = list(PAGES)[1:]
     with contextlib.ExitStack() as cleanup, ThreadPoolExecutor(size) as pool:
         visitors = [Visitor(url, cleanup) for _ in range(size)]
 
@@ -104,7 +104,7 @@ def a_class(url, size=30, searchers=5, upload_side=0):
             )
 
         def browse(index):
-            for page, query in (("compare", f"seed={index}"), (pages[1 + index % 4], "")):
+            for page, query in (("compare", f"seed={index}"), (others[index % len(others)], "")):
                 visitors[index].wait_for(page, query, lambda _, working: not working)
             if upload_side:
                 shape = 14, upload_side, upload_side
