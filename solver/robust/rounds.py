@@ -15,6 +15,7 @@ from solver.baselines.common import Factors, side_by_side
 from solver.baselines.hosvd import hosvd_factors
 from solver.robust.measures import Mask, root_mean_squares, upper_quartile
 from solver.robust.screening import Screen
+from solver.robust.static import drowned_frames, without_static
 
 _CLIPPED_ROUNDS = 3
 _GROWING_ROUNDS = 6
@@ -28,7 +29,7 @@ _ROUNDING = 1e-10
 # A frame fitted this many times worse than most is a stray, and fades from the factors.
 _STRAY_RATIO = 3.0
 
-# Takes the screened frames, the size of each one's residual, and the last factors, if any.
+# Takes the screened frames, each one's weight, and the last factors, if any.
 Update = Callable[[Floats, Floats, Factors | None], Factors]
 
 
@@ -47,11 +48,11 @@ def fit_model(
 ) -> Fit:
     """Fit factors and cores, from the model `start`, or else from each frame's median."""
 
-    def update(screened: Floats, misfits: Floats, factors: Factors | None) -> Factors:
-        weighted = _without_strays(screened, misfits)
+    def update(screened: Floats, weights: Floats, factors: Factors | None) -> Factors:
+        weighted = screened * weights if weights.min() < 1 else screened
         return _power_step(weighted, *(factors or hosvd_factors(weighted, ranks)))
 
-    for fit in _rounds(frames, update, start):
+    for fit in _rounds(Screen(frames), frames, update, start):
         if should_stop():
             return fit
     return fit
@@ -59,13 +60,16 @@ def fit_model(
 
 def fit_cores(frames: Floats, left: Floats, right: Floats) -> Floats:
     """Fit the cores alone. The factors' columns must come strongest first."""
-    for fit in _rounds(frames, lambda *_: (left, right)):
-        model = fit.model
-    return left.T @ model @ right
-
-
-def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iterator[Fit]:
     screen = Screen(frames)
+    for fit in _rounds(screen, frames, lambda *_: (left, right)):
+        model = fit.model
+    cores = left.T @ model @ right
+    return without_static(cores, screen.sifted(model)) if screen.are_pictures else cores
+
+
+def _rounds(
+    screen: Screen, frames: Floats, update: Update, start: Floats | None = None
+) -> Iterator[Fit]:
     model = np.broadcast_to(screen.levels, frames.shape) if start is None else start
     factors, totals = None, []
     for number in range(_MOST_ROUNDS):
@@ -74,7 +78,8 @@ def _rounds(frames: Floats, update: Update, start: Floats | None = None) -> Iter
         misfits = root_mean_squares(residuals)
         totals.append(float(np.linalg.norm(misfits)))
         screened = model + residuals
-        factors = update(screened, misfits, factors)
+        weights = _weights(residuals, misfits, are_pictures=screen.are_pictures)
+        factors = update(screened, weights, factors)
         growth = min(max(number - _CLIPPED_ROUNDS, 0) / _GROWING_ROUNDS, 1)
         left, right = (_leading_columns(factor, growth) for factor in factors)
         screen.steady(screened, left, right)
@@ -101,12 +106,18 @@ def _leading_columns(factor: Floats, growth: float) -> Floats:
     return factor[:, : round(first * (rank / first) ** growth)]
 
 
-def _without_strays(screened: Floats, misfits: Floats) -> Floats:
-    limit = _STRAY_RATIO * upper_quartile(misfits)
-    if misfits.max() <= limit:
-        return screened
-    weighted: Floats = screened * np.square(limit / np.maximum(misfits, limit))
-    return weighted
+def _weights(residuals: Floats, misfits: Floats, *, are_pictures: bool) -> Floats:
+    """Return how much each frame counts for the factors."""
+    usual = upper_quartile(misfits)
+    limit = _STRAY_RATIO * usual
+    weights: Floats = (
+        np.square(limit / np.maximum(misfits, limit)) if usual else np.ones_like(misfits)
+    )
+    if are_pictures:
+        # Spare patterns would fit the static, unless it is made fainter than the others' noise.
+        drowned = drowned_frames(residuals, misfits)
+        weights[drowned] = np.square(usual / misfits[drowned])
+    return weights
 
 
 def _power_step(frames: Floats, left: Floats, right: Floats) -> Factors:

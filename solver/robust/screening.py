@@ -54,7 +54,7 @@ class Screen:
         self._stuck = _stuck_pixels(frames, roughness)
         usual, self._contrast = _contrasts(self._patches, self.levels)
         grain = np.quantile(quantiles(roughness, 0.7), 0.75)
-        self.are_pictures = usual > _PICTURE_CONTRAST * grain
+        self.are_pictures = bool(usual > _PICTURE_CONTRAST * grain)
         self._trusted: Floats = np.zeros(frames.shape)
         self._leniency: Floats = np.ones((len(frames), 1, 1))
 

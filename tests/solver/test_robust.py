@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from skimage import data
 
 import solver
 from tests.photographs import DAMAGE, burst, crops, decibels, faces
@@ -64,6 +65,21 @@ def test_a_block_and_a_loud_stray_frame_reach_no_other_frame():
     stack[1] = 1e3 * np.random.default_rng(0).standard_normal(stack.shape[1:])
     others = [0, *range(2, 10)]
     np.testing.assert_allclose(rebuilt(stack, 3)[others], clean[others], atol=0.02)
+
+
+def test_frames_drowned_in_static_come_back_and_a_textured_one_is_left_alone():
+    rng = np.random.default_rng(0)
+    clean = np.repeat(data.coins()[None, 10:138:2, 10:138:2], 12, axis=0).astype(float)
+    stack = clean + rng.normal(0, 8, clean.shape)
+    stack[:2] += rng.normal(0, 80, stack[:2].shape)
+    robust, squares = rebuilt(stack, 16), solver.hooi(stack, 16).reconstruct(stack)
+    assert np.std((robust - clean)[:2]) < np.std((squares - clean)[:2]) / 2
+    assert np.std((robust - clean)[2:]) < np.std((squares - clean)[2:])
+
+    stack = np.stack([*clean[:11], data.gravel()[:64, :64]])
+    fit = solver.robust_tucker2(stack, 16)
+    projected = fit.left @ fit.left.T @ stack[-1] @ fit.right @ fit.right.T
+    assert np.std(fit.reconstruct(stack)[-1] - stack[-1]) < 1.1 * np.std(projected - stack[-1])
 
 
 def test_thin_lines_and_loud_frames_are_not_outliers():
