@@ -103,7 +103,8 @@ def _pushed_out(frames: Frames, cuts: int, centres: Floats, values: Floats) -> F
 def _half_widths(frames: Frames, cuts: int) -> Floats:
     """Return them for each free coordinate. They are powers of 2, so no corner is rounded."""
     count = freedom(frames)
-    return 0.5 ** ((cuts + np.arange(count)[::-1]) // max(count, 1))
+    halvings = (cuts + np.arange(count)[::-1]) // max(count, 1)
+    return np.asarray(0.5**halvings, dtype=np.float64)
 
 
 def _corners(frames: Frames, centres: Floats, widths: Floats) -> tuple[Floats, Floats]:

@@ -75,7 +75,7 @@ def _clear_pattern(frames: Frames, listing: float, prominence: float) -> dict[st
     if frames.count > (3 if prominence > _STRONG_PATTERN else 1) * _MANY_FRAMES:
         turns = {"quadratic": Turn(16), "signs": Turn(2, delay=0.1)}
     else:
-        turns = {"signs": Turn(4), "quadratic": Turn(2, delay=0.1), "lifted": Turn(2, delay=1)}
+        turns = {"signs": Turn(4), "quadratic": Turn(2, delay=0.2), "lifted": Turn(2, delay=1)}
     if listing < 0:
         turns["exhaustive"] = Turn(16)
     return turns | {"annealing": Turn(4, delay=0.5)}

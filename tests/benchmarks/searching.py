@@ -1,8 +1,8 @@
 """Times the exact searches: python -m tests.benchmarks.searching [PART [ROW]]
 
-PART is proved (the default), reach, hard, cut, growth or memory. ROW keeps the rows whose name
-holds that text. The unit is Algorithm 1 as the paper writes it, timed in the same run on a
-14×20×20 stack.
+PART is proved (the default), reach, hard, memory, cut or growth. In the first four, ROW keeps the
+rows whose name holds that text. The unit is Algorithm 1 as the paper writes it, timed in the same
+run on a 14×20×20 stack.
 """
 
 import itertools
@@ -199,6 +199,8 @@ def growth():
 
 
 def memory(only=""):
+    # The lifted search imports SciPy, which takes several times as long under tracemalloc.
+    solver.exact(noise(3, 2, 2)(0), "lifted")
     table("Stack", "Search", "Peak beyond the stack", "Longest wait between reports")
     cases = [
         ((200, 512, 512), "auto"),
