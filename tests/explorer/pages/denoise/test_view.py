@@ -68,8 +68,8 @@ def test_a_visitor_with_a_stack_gets_it_cleaned_and_no_scores(upload):
 
 def test_a_stray_in_a_burst_made_of_one_picture_is_named(upload):
     upload(data.camera()[None, ::8, ::8])
-    app = run_page("denoise", mode="add", picture="upload", strays=1, specks=0, occluded=0)
-    assert re.search(r"stray frame [2-6] \(replaced\)", words(app))
+    app = run_page("denoise", mode="add", picture="upload", strays=2, specks=0, occluded=0)
+    assert re.search(r"stray frames \d and \d \(replaced\)", words(app))
 
 
 @pytest.mark.parametrize("mode", ["add", "clean"])
