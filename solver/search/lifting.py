@@ -57,7 +57,8 @@ def _structured(matrix: NDArray[Any], weights: NDArray[Any]) -> tuple[NDArray[An
     form = blocks - blocks.transpose(0, 3, 2, 1)
     form /= 2
     diagonal = blocks[each, :, each]
-    total = np.tensordot(weights, diagonal, 1)
+    # Not a BLAS call: NumPy's threads, once awake, would compete with SciPy's in `_descend`.
+    total = np.einsum("i,iab->ab", weights, diagonal)
     ceiling = float(np.trace(total)) / side
     total.flat[:: side + 1] -= ceiling
     form[each, :, each] = diagonal - np.multiply.outer(weights / (weights @ weights), total)
