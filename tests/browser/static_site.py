@@ -14,8 +14,10 @@ def published(folder, *links):
     port = driving.free_port()
     command = [sys.executable, "-m", "http.server", "-b", "127.0.0.1", "-d", folder, str(port)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with driving.serving(command, port, **quiet) as (url, _):
+    with driving.serving(command, port, **quiet) as (url, server):
         yield f"{url}/maths/course/"
+        # Started from a background job, it would ignore the Ctrl-C that `serving` sends.
+        server.terminate()
 
 
 def settle(page):
