@@ -18,8 +18,7 @@ from solver.denoising.tiles import mix_channels, plane, window
 
 Indices = NDArray[np.intp]
 
-# The tiles that lead a group are matched in squares of about this side, by one product for each.
-SQUARE = 16
+_SMALLEST_SIDE = 16
 # Groups at a time: few enough to stay in the processor's cache.
 _BATCH = 64
 # Matching costs the square of the frames, so more than these are taken in two halves.
@@ -33,6 +32,7 @@ class _Pass:
     depth: int  # The frames that a tile spans.
     side: int
     step: int  # Between the tiles that lead a group.
+    square: int  # Leaders are matched in squares of about this side, by one product for each.
     reach: int  # How far beyond its square a search goes.
     boldness: float  # Multiplies the noise's variance.
     share: float  # Of the result, beside the guide.
@@ -42,7 +42,7 @@ def refine_in_groups(
     block: Block, estimate: Block, noise: NoiseModel, tick: Callable[[], None]
 ) -> Block:
     """Improve an estimate. Frames too small to offer a choice of tiles keep it as it is."""
-    if min(block.shape[2:]) < SQUARE:
+    if min(block.shape[2:]) < _SMALLEST_SIDE:
         return estimate
     # All members of a group must be equally noisy.
     block = estimate + (block - estimate) / noise.frame_gains
@@ -79,13 +79,17 @@ def _shrink_groups(
         for channel, level in enumerate(noise.levels(means[0] / channels**0.5)):
             tiles = noisy[channel].take(entries) - means[channel]
             pilots, variance = guides[channel] - means[channel], scale * level + TINY**2
+            if channel == 0:
+                # A plain group lets less noise through, so it counts for more.
+                trust = (1 + 10 * (pilots**2).mean(axis=(1, 2), keepdims=True) / variance) ** -0.5
             if noise.is_correlated:
                 tiles, pilots = tiles @ whiten[channel], pilots @ whiten[channel]
                 tiles = plan.shrink(tiles, pilots, variance) @ colour[channel]
             else:
                 tiles = plan.shrink(tiles, pilots, variance)
-            np.add.at(total[channel], entries.ravel(), ((tiles + means[channel]) * taper).ravel())
-        np.add.at(uses, corners.ravel(), np.float32(1))
+            weighted = (tiles + means[channel]) * (taper * trust)
+            np.add.at(total[channel], entries.ravel(), weighted.ravel())
+        np.add.at(uses, corners.ravel(), trust.repeat(corners.shape[1]))
     weights = np.zeros_like(uses)
     for offset, weight in zip(within, taper, strict=True):
         weights[offset:] += weight * uses[: len(uses) - offset]
@@ -104,11 +108,11 @@ def _match(
     tiles = sliding_window_view(grey, shape)
     times = _starts(tiles.shape[0], shape[0])[:, None, None]
     downs, acrosses = (
-        np.array_split(_starts(length, plan.step), max(1, length // SQUARE))
+        np.array_split(_starts(length, plan.step), max(1, length // plan.square))
         for length in tiles.shape[1:3]
     )
     places = np.arange(grey.size).reshape(grey.shape)[tuple(map(slice, tiles.shape[:3]))]
-    members = min(plan.members, len(tiles) * (SQUARE - plan.side) ** 2)
+    members = min(plan.members, len(tiles) * (_SMALLEST_SIDE - plan.side) ** 2)
     for down in downs:
         tick()
         groups = []
@@ -165,11 +169,11 @@ def along_pixels(tiles: Block, guides: Block, variance: Block) -> Block:
 
 
 _FOR_ONE_FRAME = (
-    _Pass(along_members, 24, depth=1, side=8, step=5, reach=14, boldness=0.8, share=1),
-    _Pass(along_pixels, 48, depth=1, side=6, step=5, reach=12, boldness=0.7, share=0.7),
-    _Pass(along_members, 24, depth=1, side=7, step=5, reach=14, boldness=1, share=0.5),
+    _Pass(along_members, 32, 1, side=9, step=6, square=24, reach=14, boldness=0.8, share=1),
+    _Pass(along_pixels, 64, 1, side=7, step=6, square=24, reach=14, boldness=0.6, share=0.8),
+    _Pass(along_members, 32, 1, side=7, step=5, square=24, reach=14, boldness=1, share=0.5),
 )
 _FOR_FRAMES = (
-    _Pass(along_members, 48, depth=2, side=7, step=6, reach=5, boldness=1, share=1),
-    _Pass(along_pixels, 64, depth=2, side=6, step=6, reach=5, boldness=0.8, share=0.5),
+    _Pass(along_members, 48, 2, side=7, step=6, square=16, reach=5, boldness=1, share=1),
+    _Pass(along_pixels, 64, 2, side=6, step=6, square=16, reach=5, boldness=0.8, share=0.5),
 )

@@ -9,7 +9,7 @@ from solver.denoising.alignment import Canvas, find_shifts
 from solver.denoising.blatant import patch_blatant
 from solver.denoising.filters import Block, Mask, blend, spatial_median
 from solver.denoising.findings import Effort, Findings, Options, typical
-from solver.denoising.groups import SQUARE, refine_in_groups
+from solver.denoising.groups import refine_in_groups
 from solver.denoising.merging import merge
 from solver.denoising.model import NoiseModel
 from solver.denoising.mosaic import find_mosaic
@@ -31,7 +31,7 @@ _ROOMY = 1.5
 
 def count_steps(effort: Effort, rows: int) -> int:
     """About how often `clean_block` calls `tick`."""
-    return 28 + (3 * rows // SQUARE if effort == "best" else 0)
+    return 28 + (rows // 5 if effort == "best" else 0)
 
 
 def clean_block(
