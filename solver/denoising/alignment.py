@@ -29,12 +29,14 @@ def find_shifts(smooth: Block) -> Shifts:
     # Bounded, so that one bright object or patch of static cannot outvote the scene.
     bound = 2 * np.quantile(np.abs(detail[:, ::2, ::2]), 0.9)
     detail = detail.clip(-bound, bound)
+    # In a small frame chance goes further, above all along a lone edge.
+    convincing = min(_CONVINCING, 1 / (1 + 14 / np.sqrt(grey[0].size)))
     template = detail[0]
     for index, frame in enumerate(detail[1:], start=1):
         products = np.fft.irfft2(np.fft.rfft2(template) * np.fft.rfft2(frame).conj(), frame.shape)
         match = products / (np.linalg.norm(template) * np.linalg.norm(frame) + TINY)
         best, staying = match.max(), match[*shifts[index - 1]]
-        if best > _RELATED and 1 - best < _CONVINCING * (1 - staying) - 1e-4:
+        if best > _RELATED and 1 - best < convincing * (1 - staying) - 1e-4:
             shifts[index] = np.unravel_index(match.argmax(), match.shape)
         else:
             shifts[index] = shifts[index - 1]

@@ -29,8 +29,9 @@ def denoise(
     The stack is modelled as signal + noise + outliers. The frames are aligned and cut into small
     overlapping tiles, each of which is written as a Tucker core times orthogonal factors. Core
     entries no larger than the noise are shrunk away. Entries of the stack that the model cannot
-    explain are taken for outliers and filled in from it. The noise level, and how it grows with
-    brightness, are estimated from the data, so the result does not depend on units or offset.
+    explain are taken for outliers and filled in from it. Where the scene is still, the frames'
+    clipped mean is denoised instead. Stripes are removed. The noise is estimated from the data, by
+    brightness and by frequency, so the result does not depend on units or offset.
     This is a heuristic: it proves nothing about its result.
 
     Args:
@@ -44,7 +45,7 @@ def denoise(
         progress: Called several times a second with the fraction done. Raising `StopIteration`
             in it ends the work: the parts of the stack not yet cleaned come back as they were.
         effort: "quick", or "best", which also models groups of like tiles from anywhere nearby.
-            It takes up to seven times as long.
+            It takes up to about ten times as long.
 
     Returns:
         A new array of the same shape and units: float32 for float32 input, otherwise float64.

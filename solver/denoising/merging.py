@@ -115,7 +115,9 @@ def merge(
 
     predicted = warps.predict(picture)
     seeing = _SEEING * detail if _is_sky(picture) else None
-    verdict = _judge((1 - chance) * (raw - predicted), predicted, seeing, warps, noise, still)
+    # Scaled up for the outliers, which add nothing.
+    residual = (1 - chance) * (raw - predicted) / max(1 - float(chance.mean()), 0.5) ** 0.5
+    verdict = _judge(residual, predicted, seeing, warps, noise, still)
     if verdict is None:
         return None
     filled = blend(raw, np.where(wrong | (verdict[0] > 0.5), predicted, estimate), chance)
@@ -136,13 +138,16 @@ def _judge(
     """
     variance = noise.of_pixels(box_mean(predicted, 3))
     leeway = 0 if seeing is None else np.minimum(seeing**2, _MOST_SEEING**2 * variance)
-    shading, shading_variance = box_mean(residual, 7), variance * noise.share_in_means(7)
+    # Mirroring would count the noise at the borders twice.
+    padded = np.pad(residual, [(0, 0), (0, 0), (3, 3), (3, 3)])
+    blurred, shading = (box_mean(padded, side)[..., 3:-3, 3:-3] for side in (3, 7))
+    shading_variance = variance * noise.share_in_means(7)
     middle_variance = variance * noise.share_in_means(3) - shading_variance + leeway / 9
     sharp, middle, broad = (
         (band**2).mean(axis=1, keepdims=True) / usual
         for band, usual in (
             (residual, variance + leeway),
-            (box_mean(residual, 3) - shading, middle_variance),
+            (blurred - shading, middle_variance),
             (shading, shading_variance),
         )
     )

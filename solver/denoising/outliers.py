@@ -26,7 +26,7 @@ from solver.denoising.survey import Survey
 # Tilings averaged in each round.
 _FINDING = (2, 2, 2)
 # A round that changes the mean chance by less is the last.
-_SETTLED = 2e-4
+_SETTLED = 5e-4
 # Filling in starts coarse: extra noise is assumed, so that a poor stand-in is not reproduced.
 _DOUBTS = (0.2, 0.1, 0.05, 0.025)
 
@@ -75,7 +75,8 @@ def find_outliers(
     if np.abs(chance - first).mean() >= _SETTLED:
         noise = measure_noise(blend(block, estimate, chance), chance, still, survey.noise)
     if (chance > 0.5).any():
-        for doubt in _DOUBTS:
+        # Few outliers lie apart, and their stand-ins are good already.
+        for doubt in _DOUBTS if patches.any() or chance.mean() > 0.01 else _DOUBTS[-1:]:
             estimate = model(
                 blend(block, estimate, chance), noise, keep_large, offsets.take(1), doubt=doubt
             )
