@@ -74,7 +74,11 @@ def measure_correlated(
 
 
 def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: float) -> bool:
-    """Judge the rings' amplitudes, over the contrast. A steep `fall` speaks for a camera."""
+    """Judge the rings' amplitudes, which are shares of the contrast.
+
+    The bounds lie between crops of high-ISO photos and crops of clean ones. A steep `fall` speaks
+    for a camera, so it widens them.
+    """
     # Level at middle frequencies and cut off above them: that is noise after JPEG.
     level = amplitudes[0, 1] < 1.45 * amplitudes[0, 3]
     if level and fall > _FALL and unevenness < 2.1 and peakedness < 1.2:
@@ -82,12 +86,12 @@ def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: f
     share = np.sqrt(np.average(amplitudes**2, axis=1, weights=_RING_SIZES).mean())
     rise = amplitudes[0, 0] / amplitudes[0, 2]
     colour = amplitudes[1:, 1].mean() / amplitudes[0, 1] if len(amplitudes) > 1 else 0.13
-    return bool(
-        (unevenness > 1.2 + 0.3 * fall and (share > 0.1 or rise > 2))
-        or share * (rise - 1.3) > 0.025 * fall * min(fall, 6)
-        or peakedness > 1 + min(0.16 / share, 1.5)
-        or (rise > 2.2 and share > 1.8 * colour)
-    )
+    # JPEG rounds faint noise away in some blocks, so that may be uneven.
+    uneven = unevenness > 1.2 + 0.3 * fall and (share > 0.1 or rise > 2)
+    rising = share * (rise - 1.3) > 0.025 * fall * min(fall, 6)
+    patterned = peakedness > 1 + min(0.16 / share, 1.5)
+    grey = rise > 2.2 and share > 1.8 * colour
+    return bool(uneven or rising or patterned or grey)
 
 
 def _peakedness(power: Block) -> float:

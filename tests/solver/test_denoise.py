@@ -232,7 +232,9 @@ def test_workers_can_be_stopped(noisy):
     np.testing.assert_array_equal(found.clean, noisy)
 
 
-@pytest.mark.parametrize("shape", [(1, 16, 17), (2, 5, 40), (3, 8, 290), (3, 33, 32, 3), (17, 16, 20)])
+@pytest.mark.parametrize(
+    "shape", [(1, 16, 17), (2, 5, 40), (3, 8, 290), (3, 33, 32, 3), (17, 16, 20)]
+)
 def test_the_best_effort_takes_any_shape_with_gaps(shape):
     rng = np.random.default_rng(0)
     stack = np.where(rng.random(shape) < 0.1, np.nan, rng.normal(size=shape))
