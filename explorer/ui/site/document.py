@@ -44,7 +44,7 @@ def document(
     inert = json.dumps(stored, separators=(",", ":")).replace("<", "\\u003c")
     head = [
         *(f'<link rel="stylesheet" href="{static}{name}">' for name in styles),
-        *_preloads(index["opening"], root, static),
+        *_preloads(index["opening"], static),
     ]
     return f"""<!doctype html>
 <html lang="en">
@@ -88,13 +88,19 @@ def _theme() -> str:
     )
 
 
-def _preloads(view: Mapping[str, Any], root: str, static: str) -> list[str]:
-    """Ask for the opening view's modules at once, rather than one level of imports at a time."""
-    modules = ["site.js", *(f"{each['module']}.js" for each in view["pictures"].values())]
+def _preloads(view: Mapping[str, Any], static: str) -> list[str]:
+    """Ask at once for what the first picture needs, not for one level of imports at a time."""
+    first = next(iter(view["pictures"].values()))
+    modules = ["site.js", f"{first['module']}.js"]
     for name in modules:
         imported = re.findall(r'from "\./([\w.]+)"', static_path(name).read_text("utf-8"))
         modules += [other for other in dict.fromkeys(imported) if other not in modules]
-    return [f'<link rel="modulepreload" href="{static}{name}">' for name in dict.fromkeys(modules)]
+    plotly = (
+        f'<script async id="plotly" src="{static}plotly.min.js" '
+        'onerror="this.dataset.failed = 1"></script>'
+    )
+    links = [f'<link rel="modulepreload" href="{static}{name}">' for name in modules]
+    return [plotly] * ("plot.js" in modules) + links
 
 
 def _links(page: str, links: Sequence[Address]) -> str:
