@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import dropwhile
+from math import gcd
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def read_table(source: Source, report: Report) -> Pixels:
         report.tick()
         if not _COMMENT.match(line):
             rows.append(_Row(number, _cells(line, separator)))
-    body = _body(name, [row for row in rows if any(row.cells)], report)
+    body = _body(name, rows, report)
     corner, *first = body[0].cells
     if not _is_value(corner):
         body[0] = _Row(body[0].line, ["", *first])
@@ -112,9 +113,9 @@ def _separator(lines: list[str]) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
+def _body(name: str, every: list[_Row], report: Report) -> list[_Row]:
     """The rows of the matrix, without titles, headings, labels, footers or empty margins."""
-    lengths = Counter[int]()
+    lengths, rows = Counter[int](), [row for row in every if any(row.cells)]
     numeric = [row for row in rows if row.is_numeric]
     for row in numeric:
         lengths[_length(row)] += _length(row)
@@ -128,6 +129,14 @@ def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
     inner = [row for row in numeric if belongs(row)]
     # A short first line states the size; a short last line is a cut.
     inner = list(dropwhile(lambda row: 2 * len(row.cells) <= min(width, 6), inner))
+    # So does one that a spreadsheet has padded with empty cells.
+    if (
+        inner
+        and width > 2
+        and sorted(filter(None, inner[0].cells)) == sorted(map(str, (width, len(inner) - 1)))
+    ):
+        del inner[0]
+    inner = _without_totals(inner)
     if inner and len(rows[-1].cells) == 1 and _is_value(rows[-1].cells[0]):
         inner.append(rows[-1])
     if len(inner) < 2 or width < 2:
@@ -147,8 +156,32 @@ def _body(name: str, rows: list[_Row], report: Report) -> list[_Row]:
     before, after = _holds_labels(body, start), _holds_labels(body, width - 1)
     if before or after:
         report.note("A column of labels beside a matrix was left out.")
+    _check_single(name, body, start if before else None, report)
+    # Inside the matrix, a full row of empty cells is one of missing pixels, or double spacing.
+    lines = range(body[0].line, body[-1].line + 1, gcd(*(row.line - body[0].line for row in body)))
+    body = [row for row in every if row.line in lines and len(row.cells) >= width]
     start, width = start + before, width - after
     return [_Row(row.line, row.cells[start:width]) for row in body]
+
+
+def _without_totals(rows: list[_Row]) -> list[_Row]:
+    """Last rows that have a label, such as "Mean", under rows that have none."""
+    kept = list(dropwhile(lambda row: not _is_value(row.cells[0]), reversed(rows)))[::-1]
+    return kept if len(kept) > 1 and not any(row.cells[0] for row in kept[1:]) else rows
+
+
+def _check_single(name: str, body: list[_Row], labels: int | None, report: Report) -> None:
+    """Refuse matrices of one height under each other, parted by blank lines or by labels."""
+    steps = np.diff([row.line for row in body])
+    starts = steps > steps.min()
+    if starts.any():
+        report.note("Blank lines inside a matrix were not taken for its end.")
+    if labels is not None:
+        starts |= [bool(row.cells[labels]) for row in body[1:]]
+    heights = np.diff([0, *np.flatnonzero(starts) + 1, len(body)])
+    if len(heights) > 1 and heights.min() == heights.max() > 2:
+        cause = f"it holds {len(heights)} matrices, the second from line {body[heights[0]].line}"
+        raise StackError(name, cause, "Save each frame in a file of its own")
 
 
 def _holds_labels(body: list[_Row], column: int) -> bool:
@@ -213,7 +246,9 @@ def _without_indices(values: Pixels, report: Report) -> Pixels:
     """Drop a first row or column that only places the others, as pandas and plotters write them."""
 
     def counts(line: Pixels, following: Pixels) -> bool:
-        rising = len(line) > 2 and line[0] in (0, 1) and bool(np.all(np.diff(line) == 1))
+        # A crop's numbers start anywhere, which only a longer run tells from chance.
+        shortest = 3 if line[0] in (0, 1) else 8
+        rising = len(line) >= shortest and bool(np.all(np.diff(line) == 1))
         # A ramp is a picture.
         return rising and not np.all(np.diff(following) == 1)
 

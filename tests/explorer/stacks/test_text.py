@@ -39,6 +39,9 @@ FORMS = {
     "settings": text(";", ",", before="Emissivity;0,95\nDate;19.12.2026\nSize;4;3\n\n"),
     "padded settings": text(before="Emissivity,0.95,,\nRange,-20,120,\n,,,\n"),
     "a size line": text(" ", before="3 4\n"),
+    "a padded size line": text(before="4,3,,\n"),
+    "padded empty lines": text(row="{}\n,,,"),
+    "a row of means": text(row=",{}", after="Mean,21.25,0.42,748.08,7\n"),
     "comments": text(" ", before="# 1 2 3 4\n", after="# end\n"),
     "a footer": text(after="Exported by the camera\n"),
     "a frame label": "Frame 1" + text(row=",{}"),
@@ -83,6 +86,23 @@ def test_empty_cells_are_missing_pixels():
         read(data, "a.csv")
     frames = read(data, "a.csv", missing="keep").frames
     assert np.isnan(frames[0]).sum(axis=1).tolist() == [3, 1, 2, 0]
+
+
+def test_a_row_of_empty_cells_keeps_its_place():
+    frames = read(b"5,2,3\n4,7,6\n,,\n7,9,8\n", "a.csv", missing="keep").frames
+    assert np.isnan(frames[0]).sum(axis=1).tolist() == [0, 0, 3, 0]
+
+
+def test_a_crops_row_numbers_are_no_pixels():
+    pixels = noise(8, 5)
+    lines = (",".join(map(str, (number, *row))) for number, row in enumerate(pixels, 120))
+    assert_frames(read("\n".join(lines).encode(), "a.csv"), [pixels.astype(float)])
+
+
+@pytest.mark.parametrize("start", ["\n", "# next\n", ",,,,\n", "Frame"])
+def test_matrices_under_each_other_are_not_one_tall_picture(start):
+    with pytest.raises(StackError, match="it holds 3 matrices"):
+        read(3 * (start + text(row=",{}")).encode(), "a.csv")
 
 
 @pytest.mark.parametrize(
