@@ -1,7 +1,7 @@
 """What a file holds beside its pixels, carried along so that the file can be given back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -121,3 +121,7 @@ class Metadata:
     display: Display = field(default_factory=Display, repr=False)
     unkept: tuple[str, ...] = ()
     picked: range = range(0)
+
+    def lacking(self, phrase: str) -> "Metadata":
+        """A copy with one more thing `unkept`."""
+        return replace(self, unkept=(*self.unkept, phrase))

@@ -40,8 +40,9 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
             elif index:
                 variables.append(Variable(name, (), np.dtype("U1")))
         _check_whole(source.name, file[-1], stream)
-    others = ("the FITS file's other extensions",) * (len(variables) > 1)
-    variables = [replace(v, metadata=replace(v.metadata, unkept=others)) for v in variables]
+    if len(variables) > 1:
+        others = "the FITS file's other extensions"
+        variables = [replace(v, metadata=v.metadata.lacking(others)) for v in variables]
 
     def load(names: list[str]) -> Iterator[Sliceable]:
         with _open(source) as (file, _):
@@ -97,6 +98,8 @@ def _variable(name: str, unit: Any, primary: Any) -> Variable:
         for card in each.cards:
             card.verify("silentfix+ignore")
     metadata = Metadata(".fits", no_data=no_data, fits=tuple(each.tostring() for each in headers))
+    if header["BITPIX"] > 0 and dtype.kind == "f":
+        metadata = metadata.lacking("the packing by BSCALE and BZERO (the values are scaled)")
     # Astronomy programs save a colour picture as three planes. Alone, they may be three frames.
     three = shape[-3:-2] == (3,)
     axes = "Q" * len(shape[:-3]) + ("C" if three else "Q") * (len(shape) > 2) + "YX"

@@ -12,6 +12,7 @@ from explorer.stacks.choices import Request
 from explorer.stacks.errors import StackError
 from explorer.stacks.formats.variables import Variable, survey_variables
 from explorer.stacks.layout import Key
+from explorer.stacks.metadata import Metadata
 from explorer.stacks.optional import require
 from explorer.stacks.source import Source
 from explorer.stacks.survey import Report, Survey
@@ -116,7 +117,10 @@ def _variable(name: str, dataset: Any, matlab: bool) -> Variable:
         dtype = np.dtype(complex)
     elif dataset.attrs.get("MATLAB_class") in (b"char", "char") or dtype.hasobject:
         dtype = np.dtype("U1")
-    return Variable(name, dataset.shape[::-1] if matlab else dataset.shape, dtype, lazy=True)
+    if matlab:
+        return Variable(name, dataset.shape[::-1], dtype, lazy=True)
+    metadata = Metadata(unkept=("the HDF5 attributes",) * bool(dataset.attrs or dataset.file.attrs))
+    return Variable(name, dataset.shape, dtype, lazy=True, metadata=metadata)
 
 
 def _prepare(name: str, dataset: Any) -> None:

@@ -1,7 +1,6 @@
 """HEIC photos, through pi-heif. It turns them upright, and leaves out depth and gain maps."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +27,7 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
     bits = main.info["bit_depth"]
     _, metadata = describe(main.info, ".jpg" if bits == 8 else ".png")
     if (main.info.get("nclx_profile") or {}).get("color_primaries", 1) > 2 and not metadata.icc:
-        metadata = replace(metadata, unkept=(*metadata.unkept, "the wide-gamut or HDR colour tag"))
+        metadata = metadata.lacking("the wide-gamut or HDR colour tag")
 
     def decode(wanted: Sequence[int]) -> Iterator[Pixels]:
         file = _open(source)

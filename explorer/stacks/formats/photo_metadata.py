@@ -32,6 +32,8 @@ def describe(info: dict[Any, Any], suffix: str) -> tuple[object, Metadata]:
         unkept.append("the EXIF data, which is damaged")
     if info.get("xmp"):
         unkept.append("the XMP data")
+    if info.get("comment"):
+        unkept.append("the comment")
     return orientation, Metadata(
         suffix,
         upright_calibration(from_density(info.get("dpi")), orientation),

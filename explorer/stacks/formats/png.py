@@ -4,6 +4,7 @@ An animation's frames are laid together here: imagecodecs blends their alpha wro
 """
 
 import io
+import re
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +16,7 @@ import numpy as np
 from explorer.stacks import limits
 from explorer.stacks.appearance import on_white, upright, upright_size, with_alpha
 from explorer.stacks.choices import Request
-from explorer.stacks.errors import damaged
+from explorer.stacks.errors import StackError, damaged
 from explorer.stacks.formats.animation import Disposal, Patch, play
 from explorer.stacks.formats.photo_metadata import describe
 from explorer.stacks.metadata import Axes
@@ -27,6 +28,10 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _GREY, _PALETTE, _GREY_ALPHA = 0, 3, 4
 _DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.UNDO)
 _METADATA = (b"eXIf", b"iCCP", b"pHYs", b"tEXt", b"zTXt", b"iTXt")
+# The tags that say sRGB, which is also what viewers take a picture without them for.
+_SRGB = {b"gAMA": (45455).to_bytes(4), b"cICP": bytes((1, 13, 0, 1))}
+# Not EXIF or XMP, which are read from such entries, nor what programs say of themselves.
+_PLAIN_TEXT = re.compile(r"(?!Raw profile type exif|exif|XML:com|Software|date:).*")
 # Where a chunk's contents start, and their length.
 _Span = tuple[int, int]
 
@@ -42,6 +47,8 @@ class _Contents:
     promised_frames: int = 0
     plays: int = 0
     info: dict[Any, Any] = field(default_factory=dict)
+    texts: dict[Any, Any] = field(default_factory=dict)
+    colour_tags: bool = False
 
 
 def survey(source: Source, request: Request, report: Report) -> Survey:
@@ -50,6 +57,10 @@ def survey(source: Source, request: Request, report: Report) -> Survey:
     columns, rows, bits, colour_type = struct.unpack(">IIBB", contents.header[:10])
     white = 255 if colour_type == _PALETTE else 2**bits - 1
     orientation, metadata = describe(contents.info, ".png")
+    if contents.colour_tags and not metadata.icc:
+        metadata = metadata.lacking("the gamma, wide-gamut or HDR colour tag")
+    if any(map(_PLAIN_TEXT.fullmatch, contents.texts)):
+        metadata = metadata.lacking("the PNG's text entries")
     if contents.frames and contents.frames[0][1] is not contents.still:
         report.skip(f"{source.name}: the still picture", "not part of the animation")
 
@@ -100,13 +111,19 @@ def _list_contents(name: str, stream: IO[bytes]) -> _Contents:
         if kind == b"IEND":
             if len(contents.frames) < contents.promised_frames:
                 raise damaged(name, f"{len(contents.frames)} of {contents.promised_frames} frames")
-            return replace(contents, info=chunks.im_info)
+            stream.seek(start + 4)
+            if stream.read(len(_SIGNATURE)) == _SIGNATURE:
+                remedy = "Split it with: ffmpeg -f png_pipe -i FILE frame%04d.png"
+                raise StackError(name, "it is several PNGs joined end to end", remedy)
+            return replace(contents, info=chunks.im_info, texts=chunks.im_text)
         if (end := start + length + 4) > size:
             break
         if kind == b"IDAT":
             contents.still.append((start, length))
         elif kind == b"fdAT":
             contents.frames[-1][1].append((start + 4, length - 4))
+        elif kind in _SRGB:
+            contents.colour_tags |= stream.read(4) != _SRGB[kind]
         elif kind in _METADATA:
             with suppress(SyntaxError, ValueError, IndexError):
                 chunks.call(kind, start, length)

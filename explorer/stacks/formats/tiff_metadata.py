@@ -183,4 +183,10 @@ def _unkept(tiff: Any, page: Any) -> tuple[str, ...]:
         return ("ImageJ's selections and overlays",) * ("ROI" in imagej or "Overlays" in imagej)
     if scanimage.settings(tiff) or tiff.is_lsm or tiff.is_stk:
         return ("the microscope's settings",)
-    return ("the TIFF's description",) * bool(page.description and not page.is_shaped)
+    credited = "Artist" in page.tags or "Copyright" in page.tags
+    present = {
+        "the TIFF's description": page.description and not page.is_shaped,
+        "the XMP data": "XMP" in page.tags,
+        "the artist and copyright": credited and not _exif(tiff, page),
+    }
+    return tuple(phrase for phrase, so in present.items() if so)

@@ -35,6 +35,7 @@ _INDEXED = ("mov", "matroska", "ser")
 _UNTIMED = ("ser", "h264", "hevc", "mjpeg", "jpeg_pipe")
 _MATROSKA_LENGTH = re.compile(rb"\x18\x53\x80\x67\x01(?!\xff{7})(.{7})", re.DOTALL)
 _HDR_CURVES = (16, 18)
+_CAMERA_TAG = re.compile("creation_time|date|location|title", re.IGNORECASE)
 
 
 @dataclass
@@ -209,5 +210,6 @@ def _metadata(container: Any, stream: Any, first: Any, orientation: int) -> Meta
         Axes("T"),
         film_colour=(int(first.color_primaries), int(first.color_trc)),
         unkept=("the sound",) * bool(container.streams.audio)
+        + ("the date, place and title",) * any(map(_CAMERA_TAG.search, container.metadata))
         + ("the SER header and time stamps",) * (_kind(container) == "ser"),
     )

@@ -32,7 +32,9 @@ def assess(job: Job) -> Assessment:
         Asset.PROFILE: job.profile,
         Asset.EXIF: tiff_tags.keeps_exif(job),
     }
-    return _ALWAYS_KEPT | {asset for asset, so in kept.items() if so}, _remarks(job, flavour)
+    remarks = ["The EXIF data is kept without its caption."] * tiff_tags.drops_caption(job)
+    remarks += _remarks(job, flavour)
+    return _ALWAYS_KEPT | {asset for asset, so in kept.items() if so}, remarks
 
 
 def write(stream: BinaryIO, job: Job) -> None:
@@ -81,18 +83,29 @@ def _needs_axes(job: Job) -> bool:
 
 
 def _flavour(job: Job) -> str:
+    if _is_named_ome(job):
+        return "ome"
     if job.metadata.geo or not _needs_axes(job):
         return "plain"
     dtype, outer = job.frames.dtype.name, _named_axes(job)[1].partition("YX")[0]
     in_imagej_order = outer == "".join(letter for letter in "TZC" if letter in outer)
     if in_imagej_order and dtype in _IMAGEJ_TYPES[: 1 if job.colour else None]:
         return "imagej"
-    return "ome" if dtype in _OME_TYPES and set(outer) <= set("TZC") else "plain"
+    return "ome" if _fits_ome(job) else "plain"
+
+
+def _fits_ome(job: Job) -> bool:
+    return job.frames.dtype.name in _OME_TYPES and set(_named_axes(job)[1]) <= set("TZCYXS")
+
+
+def _is_named_ome(job: Job) -> bool:
+    """Programs go by this name, and fail on a file that has it but no OME XML."""
+    return job.label.lower().endswith((".ome.tif", ".ome.tiff")) and _fits_ome(job)
 
 
 def _as_channels(job: Job) -> bool:
     """ImageJ has colour pages only of 8 bits. Deeper colour it keeps as three channels."""
-    if not job.colour or job.metadata.axes.split or job.metadata.geo:
+    if not job.colour or job.metadata.axes.split or job.metadata.geo or _is_named_ome(job):
         return False
     dtype, was = job.frames.dtype, job.metadata.dtype
     made_float = dtype == np.float32 and was is not None and was != dtype

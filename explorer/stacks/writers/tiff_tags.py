@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from PIL import Image
 
 _ASCII, _LONG, _UNDEFINED = 2, 4, 7
-_INTEROPERABILITY = 40965
+_CAPTION, _INTEROPERABILITY = 270, 40965
 # EXIF's offsets have 32 bits.
 _LARGEST_WITH_EXIF = 2**31
 
@@ -33,6 +33,12 @@ def keeps_exif(job: Job) -> bool:
     metadata = job.metadata
     one_page_each = not (metadata.axes.split or metadata.bands)
     return bool(metadata.exif) and one_page_each and job.frames.nbytes <= _LARGEST_WITH_EXIF
+
+
+def drops_caption(job: Job) -> bool:
+    """A TIFF's description holds its axes and names, so there is no room for EXIF's."""
+    blocks = job.metadata.exif if keeps_exif(job) else ()
+    return any(str(_loaded(block).get(_CAPTION, "")).strip(" \0") for block in blocks)
 
 
 def extra_tags(job: Job) -> list[tuple[int, int, int, Any, bool]]:

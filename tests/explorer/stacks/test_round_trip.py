@@ -4,10 +4,12 @@ import io
 import zipfile
 from xml.etree import ElementTree
 
+import av
+import h5py
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageCms, ImageSequence
+from PIL import Image, ImageCms, ImageSequence, PngImagePlugin
 
 from explorer.stacks import (
     StackError,
@@ -28,9 +30,11 @@ from tests.explorer.stacks.making import (
     picture,
     read,
     read_files,
+    saved,
     smooth,
     tiff,
 )
+from tests.explorer.stacks.making_more import film_frames, video
 
 GREY = {"photometric": "minisblack"}
 BLOCK = noise(5, 4, 2, 6, 7, dtype="u2")
@@ -236,3 +240,68 @@ def test_metadata_of_another_stack_is_refused():
     loaded = read_stack(MORE_FILES / "keep-timing")
     with pytest.raises(StackError, match="metadata is not that of"):
         encode_stack(loaded.frames[:2], "gif", metadata=loaded.metadata)
+
+
+@pytest.mark.parametrize("dtype", ["u2", "f4"])
+def test_a_file_named_ome_is_one(tmp_path, dtype):
+    entries = {"axes": "TZCYX", "unit": "um", "spacing": 2.5}
+    loaded = read(tiff(BLOCK, imagej=True, resolution=(4, 4), metadata=entries), split=True)
+    write_stack(tmp_path / "a.ome.tif", loaded.frames.astype(dtype), metadata=loaded.metadata)
+    with tifffile.TiffFile(tmp_path / "a.ome.tif") as again:
+        assert again.series[0].axes == "TZCYX" and np.array_equal(again.asarray(), BLOCK)
+        assert 'PhysicalSizeX="0.25"' in again.ome_metadata
+
+
+def png_with(kind, body):
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(kind, body)
+    return picture(smooth(), pnginfo=chunks)
+
+
+def photo_with_caption():
+    exif = Image.Exif()
+    exif[270] = "A cat"
+    return picture(smooth(), "JPEG", exif=exif)
+
+
+def hdf5_with_attribute(stream):
+    with h5py.File(stream, "w") as file:
+        file.create_dataset("stack", data=noise(2, 5, 7)).attrs["element_size_um"] = [2, 0.3, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: png_with(b"gAMA", (100_000).to_bytes(4)), "gamma"),
+        (lambda: png_with(b"cICP", bytes((9, 16, 0, 1))), "HDR"),
+        (lambda: png_with(b"tEXt", b"Author\0Ann"), "text entries"),
+        (lambda: picture(smooth(), "JPEG", comment="Plate 4"), "comment"),
+        (photo_with_caption, "caption"),
+        (lambda: picture(smooth(), "TIFF", copyright="Ann"), "copyright"),
+        (lambda: picture(smooth(), "TIFF", tiffinfo={700: b"<x:xmpmeta/>"}), "XMP"),
+        (lambda: saved(hdf5_with_attribute), "attributes"),
+    ],
+)
+def test_what_no_output_keeps_is_named(make, words):
+    assert words in notes(read(make()), "tiff")
+
+
+def test_what_says_nothing_of_the_picture_is_not_named():
+    for chunk in [(b"gAMA", (45455).to_bytes(4)), (b"tEXt", b"Software\0Paint")]:
+        assert notes(read(png_with(*chunk)), "png") == ""
+
+
+def test_a_films_date_is_named():
+    stream = io.BytesIO()
+    with av.open(io.BytesIO(video(film_frames(3)))) as given, av.open(stream, "w", "mp4") as dated:
+        dated.metadata["creation_time"] = "2026-01-02T03:04:05Z"
+        film = dated.add_stream_from_template(given.streams.video[0])
+        for packet in filter(lambda each: each.size, given.demux()):
+            packet.stream = film
+            dated.mux(packet)
+    assert "the date" in notes(read(stream.getvalue()), "mp4")
+
+
+def test_pngs_joined_end_to_end_are_not_one_picture():
+    with pytest.raises(StackError, match="several PNGs"):
+        read(2 * picture(smooth()))

@@ -57,6 +57,41 @@ def test_fits_scaling_and_blanks():
     np.testing.assert_array_equal(read(data, missing="keep").frames, [[[0.5, 1], [np.nan, 2]]])
 
 
+def test_fits_blanks_become_nan_among_floats():
+    unit = fits.PrimaryHDU(np.int16([[1, 2], [-99, 4]]))
+    unit.header["BLANK"] = -99
+    loaded = read(fits_of(unit))
+    (again,) = fits_again(loaded, loaded.frames.astype("f4"))
+    assert np.array_equal(again.data, [[1, 2], [np.nan, 4]], equal_nan=True)
+
+
+def test_fits_integers_that_come_back_as_floats_are_noted():
+    unit = fits.PrimaryHDU(np.float32([[1, 2], [3, 4]]))
+    unit.scale("int16", bscale=0.5)
+    loaded = read(fits_of(unit))
+    assert "BSCALE" in writing_notes(loaded.frames, "fits", loaded.metadata)[0]
+
+
+@pytest.mark.parametrize(
+    ("outer", "number", "choices"),
+    [((1, 6), 3, {}), ((6, 1), 4, {}), ((2, 6), 3, {"frame_axis": 1, "split": True})],
+)
+def test_fits_coordinates_stay_on_their_axes(outer, number, choices):
+    header = fits.Header({f"CRVAL{number}": 500.0, f"CDELT{number}": 10.0})
+    cube = noise(*outer, 5, 7)
+    (again,) = fits_again(read(fits_of(fits.PrimaryHDU(cube, header)), frames="2::2", **choices))
+    assert np.array_equal(again.data, cube.take([2, 4], axis=4 - number))
+    # FITS counts from 1, and takes a missing CRPIX as 0.
+    value, pixel, step = (again.header[f"{key}{number}"] for key in ("CRVAL", "CRPIX", "CDELT"))
+    assert [value + (plane - pixel) * step for plane in (1, 2)] == [530, 550]
+
+
+def test_fits_coordinates_of_an_axis_left_out_are_noted():
+    unit = fits.PrimaryHDU(noise(6, 2, 5, 7), fits.Header({"CTYPE3": "STOKES", "CTYPE4": "FREQ"}))
+    loaded = read(fits_of(unit), frame_axis=0, plane=1)
+    assert "only for X and Y" in writing_notes(loaded.frames, "fits", loaded.metadata)[0]
+
+
 def test_fits_extensions():
     primary = fits.PrimaryHDU(header=fits.Header({"TELESCOP": "Ours"}))
     data = fits_of(primary, fits.ImageHDU(GREY[0], name="SCI"), fits.ImageHDU(GREY[1], name="ERR"))
