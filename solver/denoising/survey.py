@@ -86,7 +86,9 @@ def _find_strays(frames: NDArray[Any]) -> Mask:
         # In quick motion no frames match well, and after a jolt this one still does.
         # A frame that has turned or zoomed matches at no shift, but has the same shades.
         shades = min(_distance_of_shades(grey[index], grey[other]) for other in near)
-        unlike[index] = among > 0.5 and own < 0.5 * among and shades > 0.08
+        # In heavy noise the frames of one scene match in layout, though poorly in detail.
+        one_layout = np.median([layout[pair] for pair in combinations(near, 2)]) > 0.55
+        unlike[index] = (among > 0.5 or one_layout) and own < 0.5 * among and shades > 0.22
     return np.asarray(unlike)
 
 

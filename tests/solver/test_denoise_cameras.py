@@ -141,6 +141,13 @@ def test_a_replaced_frame_is_named(grey, rng):
     assert separate_noise(noisy).replaced_frames == (2,)
 
 
+def test_a_stray_is_found_where_noise_hides_the_detail(rng):
+    clean = np.repeat(data.camera()[None, 30:390:2, 90:450:2] / 255, 6, axis=0)
+    shown = clean.copy()
+    shown[2] = data.coins()[:180, :180] / 255
+    assert separate_noise(scenes.speckle(shown, rng, sigma=0.1)).replaced_frames == (2,)
+
+
 def test_the_best_effort_gains_on_moving_things(grey, rng):
     clean = filmed(grey, np.zeros((6, 3)), 64)
     clean[:, 32:] = filmed(data.brick() / 255, np.outer(range(6), (2, -3, 0)), 64)[:, 32:]
