@@ -38,7 +38,7 @@ def long_stack(folder):
 
 
 def measure(arguments):
-    """The seconds, the cores that were busy on average, and the peak resident gigabytes."""
+    """The seconds by the clock and on all cores together, and the peak resident gigabytes."""
     started = time.perf_counter()
     command = [sys.executable, "-m", "explorer", "denoise", *arguments]
     process = subprocess.Popen(command, stdout=sys.stderr)
@@ -46,18 +46,18 @@ def measure(arguments):
     assert status == 0, "the command failed"
     seconds = time.perf_counter() - started
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return seconds, (usage.ru_utime + usage.ru_stime) / seconds, peak / 1e9
+    return seconds, usage.ru_utime + usage.ru_stime, peak / 1e9
 
 
 def main():
     cases = {"4000 × 3000 colour JPEG": photo, f"{COUNT} × {SIDE} × {SIDE}, 8-bit": long_stack}
-    rows = ["| Input | Seconds | Cores busy | Peak memory |", "|---|---|---|---|"]
+    rows = ["| Input | Seconds | CPU seconds | Peak memory |", "|---|---|---|---|"]
     for name, make in cases.items():
         with tempfile.TemporaryDirectory() as folder:
             # In a process of its own, since a child's peak starts from its parent's.
             with ProcessPoolExecutor(1) as maker:
                 arguments = maker.submit(make, Path(folder)).result()
-            rows.append("| {} | {:.0f} | {:.1f} | {:.2f} GB |".format(name, *measure(arguments)))
+            rows.append("| {} | {:.0f} | {:.0f} | {:.2f} GB |".format(name, *measure(arguments)))
     print(*rows, sep="\n")
 
 

@@ -10,7 +10,7 @@ from explorer.runtime.jobs import Report
 from explorer.runtime.upload import Upload
 
 # For the chunks' overlap, and the workers' waits for each other.
-_OVERHEAD = 1.5
+_OVERHEAD = 1.6
 
 
 @dataclass(frozen=True)
