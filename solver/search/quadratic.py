@@ -11,6 +11,7 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver._checks import Floats
 from solver._linalg import sign_of
@@ -30,10 +31,24 @@ _PATTERN_ROUNDS = ((0, 7e5), (4, 1.5e6), (8, 3e6), (16, 1e7))
 
 
 class _Node(NamedTuple):
-    """Each row of `merging` holds the signs with which some of the frames add up to one."""
+    """Frame i, times `signs[i]`, is part of the merged frame `groups[i]`.
 
-    merging: Floats
+    A node waits at every level of the tree, so it does not keep its matrix.
+    """
+
+    groups: NDArray[np.intp]
+    signs: Floats
     bound: float
+
+    def merging(self) -> Floats:
+        """Return a row for each merged frame, with the signs of its members."""
+        return np.where(self.groups == np.arange(self.groups.max() + 1)[:, None], self.signs, 0.0)
+
+    def merged(self, signs: Floats, bound: float) -> "_Node":
+        """Add up the groups whose sign is not zero. The sum comes first, as `RestBound` expects."""
+        apart = signs == 0
+        places, flips = np.cumsum(apart) * apart, np.where(apart, 1.0, signs)
+        return _Node(places[self.groups], self.signs * flips[self.groups], bound)
 
 
 class _GramForm(NamedTuple):
@@ -55,7 +70,7 @@ def _search_all(ledger: Ledger) -> Steps:
     if frames.count > _MOST_FRAMES or not (frames.are_vectors or frames.is_small):
         return
     gram = (yield from frames.gram()) if frames.are_vectors else None
-    waiting = [_Node(np.eye(frames.count), ledger.bound)]
+    waiting = [_Node(np.arange(frames.count), np.ones(frames.count), ledger.bound)]
     while waiting:
         ledger.tighten(max(node.bound for node in waiting))
         children = yield from _divide(ledger, waiting.pop(), gram)
@@ -69,7 +84,7 @@ def _divide(
     ledger: Ledger, node: _Node, gram: Floats | None
 ) -> Generator[None, None, list[_Node] | None]:
     """Return the smaller problems that are left of a node, or None if no form bounds it."""
-    merging, bound = node
+    merging, bound = node.merging(), node.bound
     forms = PatternForm(ledger, merging) if gram is None else _GramForm(merging @ gram @ merging.T)
     scores = merging @ ledger.best.scores
     signs, anchor = sign_of(scores).astype(np.float64), int(np.argmax(np.abs(scores)))
@@ -84,7 +99,7 @@ def _divide(
         bound = min(bound, math.sqrt(certificate.ceiling))
         tied = signs * tied_to(certificate, ledger.cutoff, signs, anchor)
         if len(tied) > _QUICK_TO_DECODE and np.count_nonzero(tied) > 1 + _FAIR_GAIN * len(tied):
-            return [_Node(_merged(merging, tied), bound)]
+            return [node.merged(tied, bound)]
         work = yield from estimated_work(certificate, ledger.cutoff)
         if work < budget or tied.all():
             yield from decode(ledger, certificate, merging=merging)
@@ -92,10 +107,5 @@ def _divide(
         # The frame with the most across the best answer's pattern loosens the form the most.
         across = np.where(tied, -np.inf, form.diagonal() - scores**2)
         joining = signs * (np.arange(len(signs)) == np.argmax(across))
-        children = [_Node(_merged(merging, tied + way * joining), bound) for way in (-1, 1)]
+        children = [node.merged(tied + way * joining, bound) for way in (-1, 1)]
     return children
-
-
-def _merged(merging: Floats, signs: Floats) -> Floats:
-    """Add up the rows whose sign is not zero. Their sum comes first, as `RestBound` expects."""
-    return np.vstack([signs @ merging, merging[signs == 0]])

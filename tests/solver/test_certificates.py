@@ -1,12 +1,15 @@
 """The inequalities behind the searches, each checked at every sign vector."""
 
+import itertools
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from solver._leading import singular_value_bound
 from solver._linalg import leading_vectors, sign_patterns
-from solver.search import coarse, decoding
+from solver.search import coarse, decoding, quadratic
 from solver.search.expansions import Expansions
 from solver.search.frames import Frames
 from solver.search.ledger import Ledger
@@ -134,3 +137,16 @@ def test_squaring_finds_the_leading_vector_however_close_the_second(shape, secon
         if second < 1:
             miss = found - (found @ left[:, 0]) * left[:, 0]
             assert np.linalg.norm(miss) < 1e-14 / (1 - second)
+
+
+def test_waiting_branches_of_the_quadratic_search_hold_little_memory():
+    ledger = Ledger(Frames(np.random.default_rng(0).standard_normal((110, 40, 1))))
+    ledger.record_vectors(np.full(40, 40**-0.5), np.ones(1))
+    tracemalloc.start()
+    try:
+        steps = sum(1 for _ in itertools.islice(quadratic.search(ledger), 4000))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    # That is some 25 branches deep, so a matrix for each would not fit.
+    assert steps == 4000 and peak < 18 * 8 * 110**2
