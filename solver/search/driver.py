@@ -23,6 +23,9 @@ _GRACE_SECONDS = 0.05
 # Of the time, while tightening holds the best bound, and while a search does.
 _LEADING_SHARE = 0.2
 _TRAILING_SHARE = 0.04
+# Tightening comes in spells that double up to this many seconds. Frequent changes would keep
+# NumPy's BLAS threads spinning against SciPy's, which the lifted search uses.
+_LONGEST_SPELL = 0.2
 
 
 class Driver:
@@ -59,12 +62,14 @@ class Driver:
                     return ended
         began = time.perf_counter()
         searching, tightening = choose.prove(ledger, method), tighten(ledger)
-        share = _LEADING_SHARE
+        share, in_spell = _LEADING_SHARE, False
         while not ledger.proved:
             if ended := self._check(ledger, exponent):
                 return ended
             now, bound = time.perf_counter(), ledger.bound
-            if watched and self._tightened < share * (now - began - _GRACE_SECONDS):
+            owed = share * (now - began - _GRACE_SECONDS) - self._tightened
+            in_spell = owed > (0 if in_spell else min(self._tightened, _LONGEST_SPELL))
+            if watched and in_spell:
                 watched = advance(tightening)
                 self._tightened += time.perf_counter() - now
                 share = _LEADING_SHARE if ledger.bound < bound else share

@@ -84,7 +84,7 @@ def _clear_pattern(frames: Frames, listing: float, prominence: float) -> dict[st
 def _no_pattern(frames: Frames, listing: float) -> dict[str, Turn]:
     if _worth_lifting(frames, listing):
         signs = Turn(delay=2 ** lifted.log2_seconds(frames))
-        return {"lifted": Turn(32), "signs": signs, "annealing": Turn(32, delay=0.05)}
+        return {"lifted": Turn(32), "signs": signs, "annealing": Turn(500, delay=0.05)}
     if listing < _WORTH_A_TRY:
         return {"exhaustive": Turn(16), "signs": Turn(), "annealing": Turn(4, delay=0.5)}
     return {"signs": Turn(), "annealing": Turn(4, delay=0.05)}
