@@ -53,7 +53,9 @@ def measure_correlated(
         return None, False
     middle = power[:, 0, (RADIUS > 2.5) & (RADIUS < 7.2)].mean(axis=-1) + TINY**2
     unevenness = np.median([np.divide(*np.quantile(middle[tiles], [0.3, 0.05])) for tiles in bins])
-    peakedness = _peakedness(power[np.concatenate(flat), 0].mean(axis=0))
+    # A pattern in a few of the flat tiles shows in their mean, but does not mislead the medians.
+    calm = power[np.concatenate(flat), 0]
+    peakedness = min(_peakedness(average(calm, axis=0)) for average in (np.mean, np.median))
     texture = _is_texture(amplitudes / contrast, fall, float(unevenness), peakedness)
 
     # The slowest rings hold much of the scene even where it is flat.
@@ -69,6 +71,7 @@ def measure_correlated(
         tuple((at, level) for level in np.minimum(levels, 3.5 * usual).T),
         np.exp(logs).astype(np.float32),
         processing=float(processing),
+        doubtful=texture and not proven and _may_hide_noise(amplitudes, float(unevenness)),
     )
     return model, proven or not texture
 
@@ -92,6 +95,14 @@ def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: f
     patterned = peakedness > 1 + min(0.16 / share, 1.5)
     grey = rise > 2.2 and share > 1.8 * colour
     return bool(uneven or rising or patterned or grey)
+
+
+def _may_hide_noise(amplitudes: Block, unevenness: float) -> bool:
+    """Whether texture leaves no flat place, and has blotches of colour as a camera's noise does."""
+    if len(amplitudes) == 1 or unevenness > 3.3:
+        return False
+    blotches, finest = amplitudes[1:, [1, 5]].mean(axis=0)
+    return bool(blotches > 3 * finest and blotches > 0.1 * amplitudes[0, 1])
 
 
 def _peakedness(power: Block) -> float:

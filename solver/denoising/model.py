@@ -21,7 +21,7 @@ class NoiseModel:
 
     `processing` grows from 0 with the signs that a camera has smoothed the picture already.
     `excess` multiplies the variance at each pixel of a merged picture that fewer frames saw.
-    `suspected` is correlated noise that could as well be texture.
+    `suspected` is correlated noise that is more likely texture. A `doubtful` model may be either.
     """
 
     curves: tuple[tuple[Floats, Floats], ...]
@@ -30,6 +30,7 @@ class NoiseModel:
     processing: float = 0.0
     excess: Block | None = None
     suspected: "NoiseModel | None" = None
+    doubtful: bool = False
 
     @property
     def is_correlated(self) -> bool:

@@ -74,7 +74,8 @@ def measure_noise(
         correlated, sure = elsewhere, True
     if correlated:
         correlated = replace(correlated, frame_gains=gains[:, None, None, None])
-        if sure:
+        # More frames can tell noise from texture, so they get no benefit of the doubt.
+        if sure or (correlated.doubtful and count < 3):
             return correlated
     bins = min(max(len(tiles) * weak.shape[-1] // 120, 1), _MAX_BRIGHTNESS_BINS, len(tiles))
     groups = [_quietest(group, power) for group in np.array_split(np.argsort(brightness), bins)]

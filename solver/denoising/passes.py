@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.denoising.alignment import Canvas, find_shifts
 from solver.denoising.blatant import patch_blatant
-from solver.denoising.filters import Block, Mask, blend, spatial_median
+from solver.denoising.filters import TINY, Block, Mask, blend, spatial_median
 from solver.denoising.findings import Effort, Findings, Options, typical
 from solver.denoising.groups import refine_in_groups
 from solver.denoising.merging import merge
@@ -27,6 +27,8 @@ _TILINGS = (4, 8)
 _FEW_TILINGS, _MUCH, _NEARLY_ALL = (2, 4), 0.65, 0.97
 # In frames' areas. On a larger canvas the first and last frames share little, and work is wasted.
 _ROOMY = 1.5
+# Noise that may be texture is removed up to this share of the picture's range, which is 41 dB.
+_HARMLESS = 0.009
 
 
 def count_steps(effort: Effort, rows: int) -> int:
@@ -120,8 +122,13 @@ def _clean(
             return refine_in_groups(frames, result, noise, tick)
         return result
 
-    noise = noise.assumed(options.strength)
+    doubtful, noise = noise.doubtful, noise.assumed(options.strength)
     estimate = canvas.take(without_noise(canvas.place(filled), noise, found.still_share))
+    if doubtful:
+        allowed = _HARMLESS * float(np.ptp(filled)) * options.strength**2
+        taken = min(allowed / (float(np.std(estimate - filled)) + TINY), 1)
+        estimate = blend(filled, estimate, np.float32(taken))
+        found = replace(found, noise=taken * level)
     if merged:
         picture = without_noise(merged.picture, replace(noise.of_one_frame(), excess=merged.excess))
         estimate = merged.combine(estimate, picture)

@@ -1,7 +1,7 @@
 """Find the offsets that a sensor adds to whole rows or columns, fixed or new in each frame.
 
 They are the same from end to end, differ from each row to the next, and have no period. A scene's
-own lines lack one of these: they are few, regular, or soft, or they do not run right across.
+own lines lack one of these: they are few, regular, soft or of two shades, or they stop short.
 """
 
 import numpy as np
@@ -94,9 +94,15 @@ def _variance(left: Floats, right: Floats) -> float:
     chance = np.exp(14 / np.sqrt(left.size)) + 0.5
     right_across = by_frequency > chance * noise and by_row > chance * noise_by_row
     white = slow < chance * fast and by_frequency < chance * by_row < 10 * chance * by_frequency
-    if not (right_across and white):
+    if not (right_across and white) or _has_two_shades(shared):
         return 0.0
     return max(float(min(by_frequency, 1.5 * by_row) - noise), 0) / _MEDIAN_SQUARE
+
+
+def _has_two_shades(steps: Floats) -> bool:
+    """Whether each step is either nothing or the same jump, as in a barcode."""
+    small, large, largest = np.quantile(np.abs(steps), [0.2, 0.75, 0.9])
+    return bool(small < 0.1 * large and largest < 1.2 * large)
 
 
 def _local_power(spectra: Floats) -> Floats:

@@ -17,6 +17,10 @@ from solver.denoising.units import Scaled, Units
 _PATCHES, _PATCH_SIDE = 8, 64
 # Frames are compared at about this many pixels a side.
 _THUMBNAIL = 64
+# In degrees.
+_TURNS = (-8, -4, 0, 4, 8)
+# Unrelated pictures hardly ever match better than this.
+_CHANCE_MATCH = 0.22
 
 
 @dataclass(frozen=True)
@@ -39,15 +43,18 @@ class Survey:
         return Survey(self.strays, replace(self.noise, curves=curves), units)
 
 
-def take_survey(frames: NDArray[Any]) -> Survey:
-    """Look over a run of frames, (frames, rows, columns, channels)."""
-    strays = _find_strays(frames)
+def take_survey(stack: NDArray[Any], run: slice) -> Survey:
+    """Look over a run of the frames of a stack, (frames, rows, columns, channels)."""
+    # One more at each end: after a cut, the run may hold only one frame of the new scene.
+    frames, before = stack[run], min(run.start, 1)
+    strays = _find_strays(stack[run.start - before : run.stop + 1])[before:][: len(frames)]
     if largest_chunk(frames.shape)[1:] == list(frames.shape[1:3]):
         return Survey(strays)
     rows, columns = (_patches(length) for length in frames.shape[1:3])
     sheet = Scaled(frames[np.argmin(strays)][np.ix_(rows, columns)][None])
     noise = measure_noise(sheet.block, sheet.missing.astype(np.float32), still=False)
-    return Survey(strays, noise, sheet.units) if noise.is_correlated else Survey(strays)
+    sure = noise.is_correlated and not noise.doubtful
+    return Survey(strays, noise, sheet.units) if sure else Survey(strays)
 
 
 def _patches(length: int) -> NDArray[np.intp]:
@@ -79,17 +86,34 @@ def _find_strays(frames: NDArray[Any]) -> Mask:
     if not 0 < np.count_nonzero(unlike) <= count / 2:
         return np.zeros(count, bool)
     rest = np.flatnonzero(~unlike)
+    # Two or more at either end are a cut to another scene, or the start of a quick pan.
+    for end in (unlike[: rest[0]], unlike[rest[-1] + 1 :]):
+        end &= len(end) == 1
     for index in np.flatnonzero(unlike):
         near = rest[np.argsort(np.abs(rest - index), kind="stable")[:4]]
-        among = np.median([_best_match(details[a], details[b]) for a, b in combinations(near, 2)])
-        own = max(_best_match(details[index], details[other]) for other in near)
-        # In quick motion no frames match well, and after a jolt this one still does.
-        # A frame that has turned or zoomed matches at no shift, but has the same shades.
+        pairs = list(combinations(near, 2))
+        among = float(np.median([_best_match(details[a], details[b]) for a, b in pairs]))
+        # Noise hides the detail of a still scene, but not its layout. Quick motion hides both.
+        one_scene = among > 0.5 or np.median([layout[pair] for pair in pairs]) > 0.55
+        # A frame that has turned far or zoomed matches at no shift, but has the same shades.
         shades = min(_distance_of_shades(grey[index], grey[other]) for other in near)
-        # In heavy noise the frames of one scene match in layout, though poorly in detail.
-        one_layout = np.median([layout[pair] for pair in combinations(near, 2)]) > 0.55
-        unlike[index] = (among > 0.5 or one_layout) and own < 0.5 * among and shades > 0.22
+        beside = {index - 1, index + 1, *near[:2]} - {-1, count}
+        unlike[index] = (
+            one_scene
+            and shades > 0.22
+            and _match_after_jolt(details[index], details[list(beside)])
+            < min(_CHANCE_MATCH, max(0.5, shades) * among)
+        )
     return np.asarray(unlike)
+
+
+def _match_after_jolt(frame: Block, others: Block) -> float:
+    """The frame's best match with any of the others, at any shift and a small turn."""
+    # Imported late, as it takes longer than all the rest of `import solver`.
+    from scipy import ndimage
+
+    turned = (ndimage.rotate(frame, turn, reshape=False, order=1) for turn in _TURNS)
+    return max(_best_match(view, other) for view in turned for other in others)
 
 
 def _distance_of_shades(first: Block, second: Block) -> float:

@@ -77,7 +77,7 @@ def sweep(
         for chunk in chunks:
             run = chunk.box[0]
             if run.start not in surveys:
-                surveys[run.start] = take_survey(frames[run])
+                surveys[run.start] = take_survey(frames, run)
             yield frames[chunk.box], surveys[run.start], options
 
     if executor is None:

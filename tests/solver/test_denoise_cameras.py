@@ -6,6 +6,7 @@ from scipy import ndimage
 from skimage import data
 
 from solver.denoising import chunks, denoise, separate_noise
+from solver.denoising.survey import take_survey
 from tests import scenes
 from tests.scenes import filmed, photograph, psnr
 
@@ -70,6 +71,13 @@ def test_a_chunk_of_texture_gets_the_noise_of_the_whole_frame(rng, monkeypatch):
     assert gain(scene[:, :80], noisy[:, :80], denoise(noisy)[:, :80]) > 1.5
 
 
+def test_camera_noise_on_fur_is_eased_and_clean_fur_is_spared(rng):
+    fur = data.chelsea()[40:168, 130:258] / 255
+    clean, noisy = (each[None] for each in photograph(fur, rng, photons=300))
+    assert gain(clean, noisy, denoise(noisy)) > 0.8
+    assert psnr(fur, denoise(fur[None])[0]) > 40
+
+
 @pytest.mark.parametrize("name", ["gravel", "brick", "immunohistochemistry", "astronaut"])
 def test_texture_is_not_taken_for_camera_noise(name):
     clean = getattr(data, name)()[None, :160, :160] / 255
@@ -105,6 +113,15 @@ def test_ruled_paper_and_brick_keep_their_lines(rng, spacing):
     assert gain(clean, noisy, found.clean) > 1
 
 
+def test_a_barcode_keeps_its_bars(rng):
+    bars = np.repeat(np.arange(96) % 2, rng.integers(1, 4, 96))[:96]
+    clean = np.tile(0.1 + 0.8 * bars, (96, 1))
+    noisy = grainy(clean, rng)
+    found = separate_noise(noisy)
+    assert found.column_stripes == 0
+    assert gain(clean, noisy, found.clean) > 1
+
+
 @pytest.mark.parametrize("still", [False, True])
 def test_a_turning_burst_is_merged_up_to_its_borders(grey, rng, still):
     clean = filmed(grey, rng.uniform(-1, 1, (10, 3)) * (3, 3, 1.5), 80)
@@ -122,10 +139,11 @@ def test_a_turning_burst_is_merged_up_to_its_borders(grey, rng, still):
     [
         np.outer(np.arange(8) == 4, (0, 0, 10)),
         np.outer(np.arange(8) == 4, (0, 40, 0)),
+        np.outer(np.arange(8) == 4, (16, 16, 8)),
         np.outer(np.arange(8) ** 2 - 25, (1, 3, 1)),
         np.outer(np.arange(8) - 4, (0, 12, 0)),
     ],
-    ids=["a turn", "a jolt", "a swing", "a pan"],
+    ids=["a turn", "a jolt", "a turning jolt", "a swing", "a pan"],
 )
 def test_a_frame_that_moved_is_not_replaced(grey, rng, moves):
     clean = filmed(grey, moves, 64)
@@ -146,6 +164,24 @@ def test_a_stray_is_found_where_noise_hides_the_detail(rng):
     shown = clean.copy()
     shown[2] = data.coins()[:180, :180] / 255
     assert separate_noise(scenes.speckle(shown, rng, sigma=0.1)).replaced_frames == (2,)
+
+
+@pytest.mark.parametrize(("name", "specks"), [("camera", 0), ("camera", 0.15), ("text", 0.15)])
+def test_a_stray_frame_is_found_when_noise_hides_the_detail(rng, name, specks):
+    picture = getattr(data, name)()[:250, :250] / 255
+    noisy = grainy(np.array([picture] * 6), rng, 0.08)
+    noisy[0] = grainy(data.coins()[: len(picture), :250] / 255, rng, 0.08)
+    noisy = np.where(rng.random(noisy.shape) < specks, rng.integers(0, 2, noisy.shape), noisy)
+    assert np.flatnonzero(take_survey(noisy[..., None], slice(0, 6)).strays).tolist() == [0]
+
+
+def test_the_frames_after_a_cut_are_not_replaced(grey, rng):
+    before = filmed(grey, np.zeros((5, 3)), 64)
+    pan = filmed(data.coins() / 255, np.outer(range(3), (0, 25, 0)), 64)
+    assert separate_noise(grainy(np.r_[before, pan], rng)).replaced_frames == ()
+    # The run of frames that are cleaned together ends just after the cut.
+    clip = grainy(np.r_[before, pan[[0, 0, 0]]], rng)[..., None]
+    assert not take_survey(clip, slice(0, 6)).strays.any()
 
 
 def test_the_best_effort_gains_on_moving_things(grey, rng):
