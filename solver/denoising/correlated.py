@@ -56,7 +56,7 @@ def measure_correlated(
     # A pattern in a few of the flat tiles shows in their mean, but does not mislead the medians.
     calm = power[np.concatenate(flat), 0]
     peakedness = min(_peakedness(average(calm, axis=0)) for average in (np.mean, np.median))
-    texture = _is_texture(amplitudes / contrast, fall, float(unevenness), peakedness)
+    sure = proven or not _is_texture(amplitudes / contrast, fall, float(unevenness), peakedness)
 
     # The slowest rings hold much of the scene even where it is flat.
     for ring in (1, 0):
@@ -71,9 +71,9 @@ def measure_correlated(
         tuple((at, level) for level in np.minimum(levels, 3.5 * usual).T),
         np.exp(logs).astype(np.float32),
         processing=float(processing),
-        doubtful=texture and not proven and _may_hide_noise(amplitudes, float(unevenness)),
+        doubtful=not sure and bool(falls) and _may_hide_noise(amplitudes, float(unevenness)),
     )
-    return model, proven or not texture
+    return model, sure
 
 
 def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: float) -> bool:
@@ -94,15 +94,18 @@ def _is_texture(amplitudes: Block, fall: float, unevenness: float, peakedness: f
     rising = share * (rise - 1.3) > 0.025 * fall * min(fall, 6)
     patterned = peakedness > 1 + min(0.16 / share, 1.5)
     grey = rise > 2.2 and share > 1.8 * colour
-    return bool(uneven or rising or patterned or grey)
+    # Loud noise in colour has blotches to match, unless it is level.
+    pale = len(amplitudes) > 1 and not level and rise > 1.8 and share > max(0.25, 1.2 * colour)
+    return bool(uneven or rising or patterned or grey or pale)
 
 
 def _may_hide_noise(amplitudes: Block, unevenness: float) -> bool:
     """Whether texture leaves no flat place, and has blotches of colour as a camera's noise does."""
     if len(amplitudes) == 1 or unevenness > 3.3:
         return False
-    blotches, finest = amplitudes[1:, [1, 5]].mean(axis=0)
-    return bool(blotches > 3 * finest and blotches > 0.1 * amplitudes[0, 1])
+    blotches, fine, finest = amplitudes[1:, [1, 4, 5]].mean(axis=0)
+    # Colour that comes to rest at the top shows white noise instead.
+    return bool(blotches > max(3 * finest, 0.1 * amplitudes[0, 1]) and fine > 1.3 * finest)
 
 
 def _peakedness(power: Block) -> float:

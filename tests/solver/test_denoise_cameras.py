@@ -84,6 +84,13 @@ def test_texture_is_not_taken_for_camera_noise(name):
     assert psnr(clean, denoise(clean)) > 40
 
 
+def test_fine_tissue_is_not_taken_for_camera_noise_with_white_noise_or_without(rng):
+    clean = data.immunohistochemistry()[None, :256:2, :256:2] / 255
+    assert psnr(clean, denoise(clean)) > 40
+    noisy = grainy(clean, rng, 0.008)
+    assert gain(clean, noisy, denoise(noisy)) > 0
+
+
 @pytest.mark.parametrize("name", ["grass", "checkerboard"])
 def test_strength_smooths_even_where_no_noise_is_measured(name):
     clean = getattr(data, name)()[:96, :96] / 255
