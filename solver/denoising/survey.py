@@ -18,7 +18,7 @@ _PATCHES, _PATCH_SIDE = 8, 64
 # Frames are compared at about this many pixels a side.
 _THUMBNAIL = 64
 # In degrees.
-_TURNS = (-8, -4, 0, 4, 8)
+_TURNS = range(-48, 49, 6)
 # Unrelated pictures hardly ever match better than this.
 _CHANCE_MATCH = 0.22
 
@@ -95,7 +95,7 @@ def _find_strays(frames: NDArray[Any]) -> Mask:
         among = float(np.median([_best_match(details[a], details[b]) for a, b in pairs]))
         # Noise hides the detail of a still scene, but not its layout. Quick motion hides both.
         one_scene = among > 0.5 or np.median([layout[pair] for pair in pairs]) > 0.55
-        # A frame that has turned far or zoomed matches at no shift, but has the same shades.
+        # A frame that has turned further or zoomed matches at no shift, but has the same shades.
         shades = min(_distance_of_shades(grey[index], grey[other]) for other in near)
         beside = {index - 1, index + 1, *near[:2]} - {-1, count}
         unlike[index] = (
@@ -108,7 +108,7 @@ def _find_strays(frames: NDArray[Any]) -> Mask:
 
 
 def _match_after_jolt(frame: Block, others: Block) -> float:
-    """The frame's best match with any of the others, at any shift and a small turn."""
+    """The frame's best match with any of the others, at any shift and any likely turn."""
     # Imported late, as it takes longer than all the rest of `import solver`.
     from scipy import ndimage
 

@@ -146,7 +146,7 @@ def test_a_turning_burst_is_merged_up_to_its_borders(grey, rng, still):
     [
         np.outer(np.arange(8) == 4, (0, 0, 10)),
         np.outer(np.arange(8) == 4, (0, 40, 0)),
-        np.outer(np.arange(8) == 4, (16, 16, 8)),
+        np.outer(np.arange(8) == 4, (16, 16, 40)),
         np.outer(np.arange(8) ** 2 - 25, (1, 3, 1)),
         np.outer(np.arange(8) - 4, (0, 12, 0)),
     ],
