@@ -49,16 +49,22 @@ function follow(url) {
   else location.assign(url);
 }
 
-function showPictures(view, values) {
+async function showPictures(view, values, isOvertaken) {
   for (const [element, picture] of pictures) {
     if (element.isConnected) continue;
     picture.destroy();
     pictures.delete(element);
   }
-  return [...root.querySelectorAll("[data-picture]")].map((element) => {
+  const draw = (element) => {
     if (!pictures.has(element)) pictures.set(element, new Picture(element, { load, change, follow }));
     return pictures.get(element).show(view.pictures[element.dataset.picture], values, dark.matches);
-  });
+  };
+  const [first, ...others] = root.querySelectorAll("[data-picture]");
+  const isNew = !pictures.has(first);
+  await draw(first);
+  // The main picture reaches the screen before the charts below it take the processor.
+  if (isNew) await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+  if (!isOvertaken()) await Promise.all(others.map(draw));
 }
 
 function say(...parts) {
@@ -90,7 +96,7 @@ async function draw() {
   if (stored) say();
   else say("This link's result is not stored here, so this is the nearest that is. To compute it, run ", make("code", {}, "l1tucker2"), " and open ", make("code", {}, address));
   const changed = live.filter(([setting, value]) => format(value) !== setting.default);
-  await Promise.all(showPictures(view, byKey(changed, (_, value) => value)));
+  await showPictures(view, byKey(changed, (_, value) => value), () => turn !== latest);
   if (turn === latest) root.ariaBusy = "false";
 }
 
