@@ -19,10 +19,23 @@ _LONGEST_LABEL = 90
 
 def static_files() -> tuple[str, dict[str, bytes]]:
     """Return a folder that is named by its content, and the files in it."""
-    names = [*(path.name for path in SOURCES), "plotly.min.js"]
-    contents = {name: static_path(name).read_bytes() for name in names}
+    contents = {path.name: path.read_bytes() for path in SOURCES}
+    contents["plotly.min.js"] = _parsed_once(static_path("plotly.min.js").read_bytes())
     folder = f"static/{hashlib.sha256(b''.join(contents.values())).hexdigest()[:10]}/"
     return folder, {folder + name: content for name, content in contents.items()}
+
+
+def _parsed_once(plotly: bytes) -> bytes:
+    """Turn the two arrow functions around all of plotly.js into functions in brackets.
+
+    Chromium compiles those while it downloads. Otherwise it skims their 5 MB, and parses them again
+    on the page's own thread. A bundle that is wrapped in another way is left as it is.
+    """
+    opening, closing = b'() => {\n"use strict";var Plotly=(()=>{', b"return Plotly;\n}));"
+    if plotly.count(opening) != 1 or not plotly.rstrip().endswith(closing):
+        return plotly
+    bracketed = plotly.replace(opening, b'(function () {\n"use strict";var Plotly=(function(){')
+    return bracketed.rstrip().removesuffix(b";") + b");\n"
 
 
 def document(
@@ -95,10 +108,7 @@ def _preloads(view: Mapping[str, Any], static: str) -> list[str]:
     for name in modules:
         imported = re.findall(r'from "\./([\w.]+)"', static_path(name).read_text("utf-8"))
         modules += [other for other in dict.fromkeys(imported) if other not in modules]
-    plotly = (
-        f'<script async id="plotly" src="{static}plotly.min.js" '
-        'onerror="this.dataset.failed = 1"></script>'
-    )
+    plotly = f'<link rel="preload" as="script" href="{static}plotly.min.js">'
     links = [f'<link rel="modulepreload" href="{static}{name}">' for name in modules]
     return [plotly] * ("plot.js" in modules) + links
 

@@ -5,10 +5,6 @@ let loading;
 
 export function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
-    // A page of the course site may have asked for it already.
-    if (window.Plotly) return resolve(window.Plotly);
-    const early = document.getElementById("plotly");
-    if (early && !early.dataset.failed) return Object.assign(early, { onload: () => resolve(window.Plotly), onerror: reject });
     const src = new URL("plotly.min.js", import.meta.url).href;
     // The pause lets pictures that need no Plotly reach the screen before its 5 MB are parsed.
     setTimeout(() => {
