@@ -19,8 +19,8 @@ _PATCHES, _PATCH_SIDE = 8, 64
 _THUMBNAIL = 64
 # In degrees.
 _TURNS = range(-48, 49, 6)
-# Unrelated pictures hardly ever match better than this.
-_CHANCE_MATCH = 0.22
+# Unrelated pictures hardly ever match better than this, even at the best of all shifts and turns.
+_CHANCE_MATCH = 0.3
 
 
 @dataclass(frozen=True)
