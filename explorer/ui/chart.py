@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from explorer.ui.component import mount
-from explorer.ui.style import Figure
+from explorer.ui.style import Figure, chart_data
 
 
 def chart(
@@ -18,5 +18,5 @@ def chart(
 
     `on_click` gets the clicked point's `x`, `y`, `customdata` and `curve` (its trace's index).
     """
-    data = {"figure": figure, "description": description, "clickable": on_click is not None}
+    data = chart_data(figure, description, clickable=on_click is not None)
     mount("chart", data, key=key, on_event=on_click)

@@ -36,3 +36,8 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> Figure:
     """Return a figure. Fonts, grid, margins and legend come from the template in plot.js."""
     return {"data": traces, "layout": {"height": height, **layout}}
+
+
+def chart_data(figure: Figure, description: str, *, clickable: bool) -> dict[str, Any]:
+    """Return the data of static/chart.js, in the app and on the course site."""
+    return {"figure": figure, "description": description, "clickable": clickable}

@@ -5,7 +5,7 @@ from typing import Any
 
 from explorer.ui.frames import FRAME, Panel, viewer_data
 from explorer.ui.site.sheet import Live, Sheet
-from explorer.ui.style import Figure
+from explorer.ui.style import Figure, chart_data
 
 Clicks = tuple[str, Mapping[str, str]]
 
@@ -13,7 +13,7 @@ Clicks = tuple[str, Mapping[str, str]]
 def chart(
     sheet: Sheet, figure: Figure, *, key: str, description: str, clicks: Clicks | None = None
 ) -> str:
-    data = {"figure": figure, "description": description, "clickable": clicks is not None}
+    data = chart_data(figure, description, clickable=clicks is not None)
     return sheet.picture("chart", data, key=key, clicks=clicks)
 
 
